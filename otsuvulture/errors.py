@@ -1,0 +1,70 @@
+"""The errors that the package raises on purpose, and the wording that they share."""
+
+from collections.abc import Callable, Iterable
+from importlib import import_module
+from types import ModuleType
+
+Cancel = Callable[[], bool]
+"""Asked now and then by long work, which stops once it answers True."""
+
+Progress = Callable[[int, int], None]
+"""Told by long work how many steps are done, and how many there are in all."""
+
+
+class InputError(ValueError):
+    """Something that the user gave cannot be used; the message names the cause and the remedy."""
+
+
+class KeywordError(InputError, TypeError):
+    """A keyword that does not exist; also a ``TypeError``, as Python's own would be."""
+
+
+class MissingFileError(InputError, FileNotFoundError):
+    """A path that does not exist."""
+
+
+class CancelledError(Exception):
+    """Work was stopped on request before it had an answer."""
+
+
+def stop_if_cancelled(cancel: Cancel | None) -> None:
+    """Raise ``CancelledError`` if the work has been asked to stop."""
+    if cancel is not None and cancel():
+        raise CancelledError
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> str:
+    """Word a name that is not among the known ones, with the nearest that is.
+
+    >>> unknown("preset", "documnet", ["plain", "document"])
+    "Unknown preset 'documnet'; did you mean 'document'?"
+    """
+    from difflib import get_close_matches
+
+    choices = list(known)
+    if close := get_close_matches(str(name).lower(), choices, n=1):
+        return f"Unknown {kind} {name!r}; did you mean {close[0]!r}?"
+    return f"Unknown {kind} {name!r}; choose one of: {', '.join(choices)}."
+
+
+def explain(error: BaseException) -> str:
+    """Word any failure as one sentence, for places where a traceback must not show."""
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "There is not enough memory; close other programs or use a smaller image."
+    if isinstance(error, OSError) and error.strerror:
+        place = f" ({error.filename})" if error.filename else ""
+        return f"{error.strerror}{place}; check the path, its permissions and the free space."
+    return f"Unexpected {type(error).__name__}: {' '.join(str(error).split())}"
+
+
+def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import a module of an optional extra, or say which command installs it."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f"{purpose} needs the '{extra}' extra; "
+            f'run pip install ".[{extra}]" in the OtsuVulture folder.'
+        ) from error

@@ -1,0 +1,1 @@
+"""Studies: many seeds, test problems, statistics, and scoring against true masks."""

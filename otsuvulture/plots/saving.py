@@ -1,0 +1,22 @@
+"""Saving a figure in the format that its file name asks for."""
+
+import warnings
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from otsuvulture.errors import InputError
+from otsuvulture.files import PathLike, atomic_write
+
+FORMATS = ("png", "svg", "pdf")
+
+
+def save_figure(figure: Figure, path: PathLike) -> None:
+    """Write a figure atomically as PNG, SVG or PDF."""
+    kind = Path(path).suffix.lower().lstrip(".")
+    if kind not in FORMATS:
+        raise InputError(f"Cannot save a figure as '{path}'; end the name in .png, .svg or .pdf.")
+    with atomic_write(path) as stream, warnings.catch_warnings():
+        # A file name in a script that the font lacks is drawn as boxes, which is warning enough.
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        figure.savefig(stream, format=kind, dpi=130)
