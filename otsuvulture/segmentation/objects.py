@@ -1,0 +1,96 @@
+"""Counting and measuring the 8-connected objects of a mask."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Protocol
+
+import cv2
+import numpy as np
+
+from otsuvulture.errors import InputError
+from otsuvulture.segmentation.cleanup import as_bytes
+
+OBJECT_COLUMNS = ("object", "pixels", "area", "x", "y", "unit", "mean_intensity")
+
+_STRIP_PIXELS = 1 << 20
+
+
+class Calibration(Protocol):
+    """The width and height of one pixel."""
+
+    @property
+    def x(self) -> float: ...
+    @property
+    def y(self) -> float: ...
+    @property
+    def unit(self) -> str: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Objects:
+    """One entry per object in each array.
+
+    ``x`` and ``y`` place the centroid, in ``unit``, from the centre of the top left pixel.
+    ``area`` is in ``unit`` squared, and ``mean_intensity`` in the image's own values.
+    """
+
+    pixels: np.ndarray
+    area: np.ndarray
+    x: np.ndarray
+    y: np.ndarray
+    mean_intensity: np.ndarray
+    unit: str
+
+    def __len__(self) -> int:
+        return len(self.pixels)
+
+    def rows(self) -> Iterator[dict[str, object]]:
+        """Give a table row with ``OBJECT_COLUMNS`` for each object, numbered from 1."""
+        measures = zip(self.pixels, self.area, self.x, self.y, self.mean_intensity, strict=True)
+        for number, (pixels, area, x, y, mean) in enumerate(measures, start=1):
+            cells = (number, int(pixels), float(area), float(x), float(y), self.unit, float(mean))
+            yield dict(zip(OBJECT_COLUMNS, cells, strict=True))
+
+
+def count_objects(mask: np.ndarray) -> int:
+    """Count the objects of a boolean mask."""
+    return int(cv2.connectedComponents(as_bytes(mask), connectivity=8)[0]) - 1
+
+
+def measure_objects(
+    mask: np.ndarray, image: np.ndarray, pixel_size: Calibration | None = None
+) -> Objects:
+    """Measure each object of a mask on the (H, W) or RGB image that it came from.
+
+    Colour is measured as its luma. Without a ``pixel_size`` the unit is the pixel.
+    """
+    if image.shape[:2] != mask.shape:
+        raise InputError("The mask and the image differ in size; measure a mask on its own image.")
+    count, labels, statistics, centroids = cv2.connectedComponentsWithStats(
+        as_bytes(mask), connectivity=8
+    )
+    pixels = statistics[1:, cv2.CC_STAT_AREA].astype(np.int64)
+    width, height = (pixel_size.x, pixel_size.y) if pixel_size else (1.0, 1.0)
+    return Objects(
+        pixels=pixels,
+        area=pixels * (width * height),
+        x=centroids[1:, 0] * width,
+        y=centroids[1:, 1] * height,
+        mean_intensity=_sum_by_label(labels, count, image)[1:] / pixels,
+        unit=pixel_size.unit if pixel_size else "pixel",
+    )
+
+
+def _sum_by_label(labels: np.ndarray, count: int, image: np.ndarray) -> np.ndarray:
+    """Add up in strips, since ``bincount`` makes 64-bit copies of both its arguments."""
+    sums = np.zeros(count)
+    rows = max(1, _STRIP_PIXELS // labels.shape[1])
+    for top in range(0, len(labels), rows):
+        strip = labels[top : top + rows]
+        inside = strip > 0
+        values = image[top : top + rows][inside].astype(np.float64)
+        if values.ndim == 2:
+            values = values[:, :3] @ (0.299, 0.587, 0.114)
+        partial = np.bincount(strip[inside], values)
+        sums[: len(partial)] += partial
+    return sums
