@@ -1,0 +1,183 @@
+"""The one search loop: it owns the seeds, the history and the stopping; methods only move."""
+
+from collections.abc import Sequence
+from inspect import signature
+from typing import NamedTuple, Never
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from otsuvulture.errors import Cancel, InputError, KeywordError, unknown
+from otsuvulture.optimize.catalogue import find_method
+from otsuvulture.optimize.checks import check_count
+from otsuvulture.optimize.custom import Custom
+from otsuvulture.optimize.method import Method, Strategy, Values
+from otsuvulture.optimize.results import Found, Recording, Stop
+from otsuvulture.optimize.swarm import STAYED, Cost, Limits, Swarm
+
+
+def minimize(
+    cost: Cost,
+    bounds: ArrayLike,
+    *,
+    method: str | Method = "avoa",
+    population: int = 30,
+    iterations: int | None = 500,
+    seed: int = 0,
+    evaluations: int | None = None,
+    stagnation: int | None = None,
+    parameters: Values | None = None,
+    record: bool = False,
+    cancel: Cancel | None = None,
+    **misspelt: Never,
+) -> Found:
+    """Search a box for the position of lowest cost.
+
+    Args:
+        cost: takes (n, d) positions, always inside the bounds, and returns n values. NaN counts
+            as the worst cost.
+        bounds: d finite (low, high) pairs.
+        method: a name from ``otsuvulture methods``, or a ``Method`` of your own.
+        population: the size of the flock.
+        iterations: how often the flock moves, or None to be limited by ``evaluations`` alone.
+        seed: the same seed gives the same result.
+        evaluations: a budget that is never exceeded. The method's schedule follows whichever of
+            this and ``iterations`` runs out first.
+        stagnation: stop after this many iterations in a row without a better cost.
+        parameters: values for the method's parameters, by name.
+        record: keep every position and move, in ``Found.recording``.
+        cancel: asked before each iteration; True ends the run with the best so far.
+
+    >>> found = minimize(lambda x: ((x - 3) ** 2).sum(axis=1), [(-10, 10)] * 2)
+    >>> found.x.round(3).tolist(), found.nfev
+    ([3.0, 3.0], 15030)
+    """
+    for keyword in misspelt:
+        raise KeywordError(unknown("keyword", keyword, list(signature(minimize).parameters)[:-1]))
+    limits = Limits(population, iterations, evaluations, stagnation)
+    search = Search(cost, bounds, method, limits, [seed], parameters=parameters, record=record)
+    while search.running and not (cancel is not None and cancel()):
+        search.step()
+    return search.results()[0]
+
+
+def strategy_of(method: Method, limits: Limits) -> Strategy:
+    """Give the method's way of moving, if the flock is large enough for it."""
+    strategy = method.step if isinstance(method.step, Strategy) else Custom(method.step)
+    check_count(f"population of {method.name}", limits.population, strategy.smallest_flock)
+    return strategy
+
+
+class _Frame(NamedTuple):
+    positions: np.ndarray
+    costs: np.ndarray
+    moves: np.ndarray
+    leaders: np.ndarray
+    hunger: np.ndarray
+
+
+class Search:
+    """One run for each seed, started on creation and stepped together.
+
+    Attributes:
+        running: whether any run has a step left.
+        best: each run's lowest cost after the start and after each iteration.
+        spent: each run's evaluations at the same moments.
+    """
+
+    def __init__(
+        self,
+        cost: Cost,
+        bounds: ArrayLike,
+        method: str | Method,
+        limits: Limits,
+        seeds: Sequence[int],
+        *,
+        parameters: Values | None = None,
+        record: bool = False,
+    ) -> None:
+        if not callable(cost):
+            raise InputError("The cost must be a function from (n, d) positions to n values.")
+        for seed in seeds:
+            check_count("seed", seed, 0)
+        method = find_method(method)
+        self.swarm = Swarm(cost, bounds, limits, seeds)
+        self.running = True
+        self.best: list[np.ndarray] = []
+        self.spent: list[np.ndarray] = []
+        self._strategy = strategy_of(method, limits)
+        self._flight = self._strategy.fly(self.swarm, method.resolve(parameters))
+        self._frames: list[_Frame] | None = [] if record else None
+        self._endings: dict[int, tuple[Stop, int]] = {}
+        self._fly()
+        self._note()
+
+    def step(self) -> None:
+        """Make one iteration of every run that has not ended."""
+        if self.running:
+            self._fly()
+            self.swarm.iteration += 1
+            self._note()
+
+    def results(self) -> list[Found]:
+        """Give each run's outcome; one that has not ended counts as cancelled."""
+        swarm, best, spent = self.swarm, np.array(self.best), np.array(self.spent)
+        found = []
+        for run in range(len(swarm.generators)):
+            stopped, last = self._endings.get(run, ("cancel", swarm.iteration))
+            found.append(
+                Found(
+                    x=swarm.leaders[0, run].copy(),
+                    fun=float(swarm.best[run]),
+                    nfev=int(swarm.spent[run]),
+                    history=best[1 : last + 1, run].copy(),
+                    spent=spent[1 : last + 1, run].copy(),
+                    found_at=int(swarm.found_at[run]),
+                    stopped=stopped,
+                    recording=self._recording(run, last),
+                )
+            )
+        return found
+
+    # Moves overflow and divide by zero in their ordinary course; confining them mends that.
+    @np.errstate(all="ignore")
+    def _fly(self) -> None:
+        next(self._flight)
+
+    def _note(self) -> None:
+        swarm, limits = self.swarm, self.swarm.limits
+        self.best.append(swarm.best)
+        self.spent.append(swarm.spent)
+        if self._frames is not None:
+            moves, hunger, _ = np.broadcast_arrays(swarm.moves, swarm.hunger, swarm.costs)
+            leaders = swarm.leaders.swapaxes(0, 1)
+            self._frames.append(_Frame(swarm.positions, swarm.costs, moves, leaders, hunger))
+        if swarm.iteration == limits.iterations:
+            self._end(swarm.active, "iterations")
+        if limits.evaluations is not None:
+            self._end(swarm.spent >= limits.evaluations, "evaluations")
+        if limits.stagnation is not None and swarm.iteration >= limits.stagnation:
+            self._end(swarm.found_at <= self.spent[-1 - limits.stagnation], "stagnation")
+
+    def _end(self, runs: np.ndarray, reason: Stop) -> None:
+        if np.count_nonzero(runs):
+            for run in np.flatnonzero(runs & self.swarm.active).tolist():
+                self._endings[run] = reason, self.swarm.iteration
+            self.swarm.retire(runs)
+            self.running = bool(self.swarm.active.any())
+
+    def _recording(self, run: int, last: int) -> Recording | None:
+        if self._frames is None:
+            return None
+        positions, costs, made, leaders, hunger = (
+            np.array([part[run] for part in parts])
+            for parts in zip(*self._frames[: last + 1], strict=True)
+        )
+        phrases = {"start": "takes its starting place", **self._strategy.moves}
+        moves = np.where(made == STAYED, len(phrases), made + 1)
+        moves[0] = 0
+        if (moves == len(phrases)).any():
+            phrases["stay"] = "stays where it was"
+        return Recording(
+            positions, costs, moves, tuple(phrases), tuple(phrases.values()), leaders, hunger
+        )

@@ -1,0 +1,220 @@
+"""The state of a search, and the only way to the cost function.
+
+Several runs of one method are held in the same arrays, whose first axis is the run. They share
+nothing else: each has its own generator, count and leaders, so no number in a run depends on which
+others are beside it.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from otsuvulture.optimize.checks import check_count, read_bounds, read_costs
+
+Cost = Callable[[np.ndarray], ArrayLike]
+"""Takes (n, d) positions and gives their n costs."""
+
+STAYED = -1
+"""In place of a move's index: the vulture is where it was."""
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The size of a run. It ends at whichever limit it meets first; None is no limit."""
+
+    population: int = 30
+    iterations: int | None = 500
+    evaluations: int | None = None
+    stagnation: int | None = None
+
+    def __post_init__(self) -> None:
+        check_count("population", self.population, 1)
+        if self.evaluations is not None:
+            check_count("number of evaluations", self.evaluations, 1)
+        if self.iterations is not None or self.evaluations is None:
+            check_count("number of iterations", self.iterations, 1)
+        if self.stagnation is not None:
+            check_count("stagnation limit", self.stagnation, 1)
+
+
+class Swarm:
+    """The flocks of several runs. Its arrays are replaced, never changed, so they can be kept.
+
+    Attributes:
+        positions: (runs, population, d), and ``costs`` (runs, population).
+        moves: which of its method's moves each vulture made last; broadcasts to ``costs``.
+        hunger: each vulture's F, where the method has one; broadcasts to ``costs``.
+        leaders: (2, runs, d), the best position so far and the best that is strictly worse.
+        best: (runs,) the lowest cost so far, first given by evaluation number ``found_at``.
+        spent: (runs,) evaluations so far.
+        active: (runs,) False once a run has ended.
+    """
+
+    def __init__(self, cost: Cost, bounds: ArrayLike, limits: Limits, seeds: Sequence[int]) -> None:
+        self.low, self.high = read_bounds(bounds)
+        self.limits = limits
+        self.generators = [np.random.default_rng(seed) for seed in seeds]
+        self.shape = runs, population, dimensions = len(seeds), limits.population, len(self.low)
+        self.iteration = 0
+        self.positions = np.broadcast_to(self.low, self.shape)
+        self.costs = np.full((runs, population), np.inf)
+        self.moves: np.ndarray | int = STAYED
+        self.hunger: np.ndarray | float = np.nan
+        self.leaders = np.empty((2, runs, dimensions))
+        self.best = np.full(runs, np.inf)
+        self.found_at = np.ones(runs, dtype=np.int64)
+        self.spent = np.zeros(runs, dtype=np.int64)
+        self.active = np.ones(runs, dtype=bool)
+        self._cost = cost
+        self._leader_costs = np.full((runs, 2), np.inf)
+        self._runs = np.arange(runs)
+        self._spent_on_start = 0
+        self._most_spent = 0
+        self._all_active = True
+        # With few dimensions, numpy is much quicker on these than on broadcast corners.
+        self._floor, self._ceiling = (np.tile(x, (population, 1)) for x in (self.low, self.high))
+
+    def draw(self, sample: Callable[[np.random.Generator], np.ndarray]) -> np.ndarray:
+        """Stack one sample from each run's own generator."""
+        return np.array([sample(generator) for generator in self.generators])
+
+    def uniform(self, *shape: int) -> np.ndarray:
+        """Draw (runs, *shape) numbers between 0 and 1."""
+        numbers = np.empty((len(self.generators), *shape))
+        for generator, row in zip(self.generators, numbers, strict=True):
+            generator.random(out=row)
+        return numbers
+
+    def scale(self, shares: np.ndarray) -> np.ndarray:
+        """Map numbers between 0 and 1 onto the bounds."""
+        points: np.ndarray = np.clip(
+            self.low + (self.high - self.low) * shares, self.low, self.high
+        )
+        return points
+
+    def progress(self, ahead: int = 1, price: int = 0) -> np.ndarray:
+        """Give τ, (ahead, runs), for the next iterations, at ``price`` evaluations a vulture each.
+
+        It is the share used of the iterations, or of the evaluations left after the start,
+        whichever is greater.
+        """
+        steps = np.arange(ahead)[:, None]
+        tau = np.zeros((ahead, len(self._runs)))
+        if self.limits.iterations is not None:
+            tau += (self.iteration + steps) / self.limits.iterations
+        if self.limits.evaluations is not None:
+            spent = self.spent + steps * price * self.limits.population - self._spent_on_start
+            tau = np.clip(spent / (self.limits.evaluations - self._spent_on_start), tau, 1)
+        return tau
+
+    def confine(self, proposed: np.ndarray) -> np.ndarray:
+        """Clip a whole flock's new positions to the bounds. NaN keeps the old coordinate."""
+        points: np.ndarray = np.maximum(proposed, self._floor)
+        np.minimum(points, self._ceiling, out=points)
+        lost = np.isnan(points)
+        if np.count_nonzero(lost):
+            np.copyto(points, self.positions, where=lost)
+        return points
+
+    def begin(self, candidates: np.ndarray) -> None:
+        """Start from (runs, n, d) candidates; of more than a flock's worth, the best stay."""
+        self.leaders = np.array([candidates[:, 0]] * 2)
+        costs = np.fmin(self.evaluate(candidates), np.inf)
+        population = self.limits.population
+        if costs.shape[1] > population:
+            kept = self._runs[:, None], costs.argsort(axis=1, kind="stable")[:, :population]
+            candidates, costs = candidates[kept], costs[kept]
+        self.positions, self.costs = candidates, costs
+        self._spent_on_start = int(self.spent[0])
+
+    def move(self, proposed: np.ndarray, moves: np.ndarray | int) -> None:
+        """Move every vulture, better or not. One that the budget does not cover stays."""
+        points = self.confine(proposed)
+        covered = self._covers(self.limits.population)
+        costs = self.evaluate(points)
+        if covered:
+            self.positions, self.costs, self.moves = points, costs, moves
+        else:
+            self.moves = STAYED
+            self.accept(~np.isnan(costs), points, costs, moves)
+
+    def accept(
+        self, where: np.ndarray, points: np.ndarray, costs: np.ndarray, moves: np.ndarray | int
+    ) -> None:
+        """Move only some vultures, to points that have been evaluated."""
+        self.positions = np.where(where[..., None], points, self.positions)
+        self.costs = np.where(where, costs, self.costs)
+        self.moves = np.where(where, moves, self.moves)
+
+    def retire(self, runs: np.ndarray) -> None:
+        """End the marked runs: nothing more is evaluated for them."""
+        self.active = self.active & ~runs
+        self._all_active = bool(self.active.all())
+
+    def evaluate(self, points: np.ndarray, wanted: np.ndarray | None = None) -> np.ndarray:
+        """Cost (runs, n, d) points that lie inside the bounds, or only the ``wanted`` ones.
+
+        A point that is not wanted, or is past its run's end or budget, gets NaN.
+        """
+        runs, count, dimensions = points.shape
+        if wanted is None and self._covers(count):
+            # The copy is the cost function's to spoil.
+            answer = self._cost(points.reshape(-1, dimensions).copy())
+            costs = read_costs(answer, runs * count).reshape(runs, count)
+            self._elect(points, costs, None)
+            self.spent = self.spent + count
+            self._most_spent += count
+            return costs
+        paid = np.broadcast_to(self.active[:, None], (runs, count))
+        if wanted is not None:
+            paid = paid & wanted
+        if self.limits.evaluations is not None:
+            paid = paid & (self.spent[:, None] + paid.cumsum(axis=1) <= self.limits.evaluations)
+        costs = np.full((runs, count), np.nan)
+        if total := int(np.count_nonzero(paid)):
+            costs[paid] = read_costs(self._cost(points[paid]), total).ravel()
+            self._elect(points, np.fmin(costs, np.inf), paid.cumsum(axis=1))
+            self.spent = self.spent + paid.sum(axis=1)
+            self._most_spent = int(self.spent.max())
+        return costs
+
+    def _covers(self, count: int) -> bool:
+        budget = self.limits.evaluations
+        return self._all_active and (budget is None or self._most_spent + count <= budget)
+
+    def _elect(self, points: np.ndarray, costs: np.ndarray, numbers: np.ndarray | None) -> None:
+        """Update the leaders. ``numbers`` counts the evaluations, where some were left out."""
+        standing = self._leader_costs
+        if not np.count_nonzero((costs < standing[:, 1:]) & (costs != standing[:, :1])):
+            return
+        # The leaders come first in the pool, so they keep their places in a tie. Where nothing is
+        # strictly worse, the best stands in as the second, at an infinite cost.
+        runs = self._runs
+        pool = np.concatenate((standing, costs), axis=1)
+        first = pool.argmin(axis=1)
+        best = pool[runs, first]
+        np.putmask(pool, pool == best[:, None], np.inf)
+        second = pool.argmin(axis=1)
+        next_best = pool[runs, second]
+        np.putmask(second, next_best == np.inf, first)
+        places = np.concatenate((self.leaders.swapaxes(0, 1), points), axis=1)
+        self.leaders = places[runs, np.array((first, second))]
+        self._leader_costs = np.array((best, next_best)).T
+        number = first - 1 if numbers is None else numbers[runs, np.maximum(first - 2, 0)]
+        self.found_at = np.where(first, self.spent + number, self.found_at)
+        self.best = best
+
+
+class Memory:
+    """The best position that each vulture has itself been at."""
+
+    def __init__(self, swarm: Swarm) -> None:
+        self.positions, self._costs = swarm.positions, swarm.costs
+
+    def update(self, swarm: Swarm) -> None:
+        """Remember the present positions where they are better."""
+        better = swarm.costs < self._costs
+        self.positions = np.where(better[..., None], swarm.positions, self.positions)
+        self._costs = np.minimum(swarm.costs, self._costs)
