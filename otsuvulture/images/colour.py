@@ -11,6 +11,9 @@ from otsuvulture.errors import InputError
 Pixels = NDArray[Any]
 """An image of any real type: ``(H, W)`` grey, or ``(H, W, samples)``."""
 
+SIDEWAYS = (5, 6, 7, 8)
+"""The orientations that swap width and height."""
+
 _LUMA = (0.299, 0.587, 0.114)  # Rec. 601
 _STRIP_PIXELS = 1 << 18
 
@@ -51,8 +54,13 @@ def to_grey(array: ArrayLike) -> Pixels:
 
 def strips(pixels: Pixels) -> list[slice]:
     """Split an image's rows so that floating-point copies of one part stay small."""
-    step = max(1, _STRIP_PIXELS // pixels.shape[1])
+    step = strip_rows(pixels.shape[1])
     return [slice(top, top + step) for top in range(0, len(pixels), step)]
+
+
+def strip_rows(width: int) -> int:
+    """Return the number of rows in each of the ``strips`` of an image so wide."""
+    return max(1, _STRIP_PIXELS // width)
 
 
 def full_scale(pixels: Pixels) -> float:
@@ -63,7 +71,47 @@ def full_scale(pixels: Pixels) -> float:
         top = float(pixels.max(initial=0, where=np.isfinite(pixels)))
         return next((scale for scale in (1.0, 255.0, 65535.0) if top <= scale * 1.001), top)
     top, limit = int(pixels.max()), np.iinfo(pixels.dtype).max
-    return min(limit, next((scale for scale in (255, 65535) if top <= scale), limit))
+    return min(limit, next((scale for scale in (255, 1023, 4095, 65535) if top <= scale), limit))
+
+
+def oriented(pixels: Pixels, orientation: int) -> Pixels:
+    """Turn stored pixels upright by their Exif or TIFF orientation, 1 to 8."""
+    if orientation in SIDEWAYS:
+        pixels = pixels.swapaxes(0, 1)
+    down = -1 if orientation in (3, 4, 7, 8) else 1
+    across = -1 if orientation in (2, 3, 6, 7) else 1
+    return pixels[::down, ::across]
+
+
+def from_cmyk(inks: Pixels, white: float) -> Pixels:
+    """Convert four inks to RGB as viewers do without a profile."""
+    colour = np.empty((*inks.shape[:2], 3), inks.dtype)
+    for rows in strips(inks):
+        paper = 1 - inks[rows] / white
+        colour[rows] = _cast(paper[..., :3] * paper[..., 3:] * white, inks.dtype)
+    return colour
+
+
+def unpremultiplied(pixels: Pixels) -> Pixels:
+    """Undo the scaling of colour by alpha, the last sample."""
+    opaque = full_scale(pixels[..., -1])
+    straight = pixels.copy()
+    for rows in strips(pixels):
+        share = pixels[rows, :, -1:] / opaque
+        colour = pixels[rows, :, :-1] / np.where(share > 0, share, 1)
+        straight[rows, :, :-1] = _cast(colour, pixels.dtype)
+    return straight
+
+
+def stretched(pixels: Pixels, white: int) -> Pixels:
+    """Spread data of fewer than eight bits over 0 to 255."""
+    levels = np.rint(np.arange(256).clip(0, white) * (255 / white)).astype(np.uint8)
+    return np.asarray(levels[pixels.astype(np.uint8, copy=False)])
+
+
+def is_grey(palette: Pixels) -> bool:
+    """Tell whether an ``(entries, 3)`` palette holds no colour."""
+    return bool((palette == palette[:, :1]).all())
 
 
 def _checked(array: ArrayLike) -> Pixels:

@@ -1,0 +1,93 @@
+"""One module per family of file formats, each with ``open_source(stream, resources) -> Source``.
+
+``resources`` is an ``ExitStack`` that lasts until the file is closed. Opening reads headers only.
+"""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from otsuvulture.images.colour import Pixels
+from otsuvulture.images.layout import Series
+
+HEAD_BYTES = 132
+
+SUFFIXES = frozenset(
+    [
+        ".png",
+        ".apng",
+        ".jpg",
+        ".jpeg",
+        ".jpe",
+        ".jfif",
+        ".mpo",
+        ".tif",
+        ".tiff",
+        ".btf",
+        ".tf8",
+        ".lsm",
+        ".stk",
+        ".svs",
+        ".bmp",
+        ".dib",
+        ".gif",
+        ".webp",
+        ".avif",
+        ".heic",
+        ".heif",
+        ".hif",
+        ".pbm",
+        ".pgm",
+        ".ppm",
+        ".pnm",
+        ".pam",
+        ".pfm",
+        ".jp2",
+        ".j2k",
+        ".j2c",
+        ".jpc",
+        ".jpf",
+        ".jpx",
+        ".npy",
+        ".dcm",
+        ".dicom",
+    ]
+)
+"""Endings that promise an image, so that such a file is an error if it holds none."""
+
+_SIGNATURES = {
+    "DICOM": rb".{128}DICM",  # First, since its preamble may be a TIFF header.
+    "PNG": rb"\x89PNG\r\n\x1a\n",
+    "JPEG": rb"\xff\xd8\xff",
+    "TIFF": rb"II[*+]\0|MM\0[*+]",
+    "BMP": rb"BM.{12}[\x0c\x10\x28\x34\x38\x40\x6c\x7c]\0\0\0",
+    "GIF": rb"GIF8[79]a",
+    "WEBP": rb"RIFF....WEBP",
+    "AVIF": rb"....ftyp(....){0,10}avi[fs]",
+    "HEIF": rb"....ftyp(....){0,10}(hei[cxms]|hev[cxms]|mif1|msf1)",
+    "JPEG2000": rb"\0\0\0\x0cjP  \r\n|\xff\x4f\xff\x51",
+    "PNM": rb"P[1-6Ff]\s+(#|\d+\s+[\d#])|P7\n(#|[A-Z]{5})",
+    "NPY": rb"\x93NUMPY",
+    "bare DICOM": rb"[\x02\x08]\0[\0\x01\x05\x08]\0([A-Z]{2}|.\0\0\0)",
+}
+
+
+class DamagedError(Exception):
+    """A file contradicts its own format."""
+
+
+@dataclass(frozen=True)
+class Source:
+    """An open file: its series, and a way to decode a plane by its number among all of them.
+
+    ``decode`` gives upright grey or RGB samples, with straight alpha last if there is any.
+    """
+
+    series: tuple[Series, ...]
+    decode: Callable[[int], Pixels]
+    is_ome: bool = False
+
+
+def identify(head: bytes) -> str | None:
+    """Name the format of a file from its first ``HEAD_BYTES`` bytes."""
+    return next((name for name, sign in _SIGNATURES.items() if re.match(sign, head, re.S)), None)

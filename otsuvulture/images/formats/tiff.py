@@ -1,0 +1,214 @@
+"""TIFF: which pages are planes, and on what axes."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any, BinaryIO
+
+import numpy as np
+from tifffile import TIFF, TiffFile, TiffPage, TiffPageSeries
+
+from otsuvulture.images.colour import Pixels, oriented
+from otsuvulture.images.formats import DamagedError, Source
+from otsuvulture.images.formats.tiff_colour import channel_count, displayed, has_colour
+from otsuvulture.images.formats.tiff_damage import check_data, check_directories
+from otsuvulture.images.formats.tiff_metadata import described, ome_descriptions
+from otsuvulture.images.layout import Series, paged
+
+_PREVIEWS = {"thumbnail", "label", "macro", "overview", "map", "label image", "macro image"}
+_SLIDES = {"svs", "scn", "qpi", "ndpi", "bif", "philips"}
+_READ_BYTES = 1 << 24
+
+
+@dataclass(frozen=True)
+class _Part:
+    """A series, with the way to decode one of its own planes."""
+
+    series: Series
+    decode: Callable[[int], Pixels]
+
+
+def open_source(stream: BinaryIO, resources: ExitStack) -> Source:
+    """Open a TIFF. Thumbnails, pyramid levels and a slide's label are not planes."""
+    file = resources.enter_context(TiffFile(stream.name))
+    check_directories(file)
+    parts = list(_parts(file))
+    places = [(part, index) for part in parts for index in range(part.series.count)]
+    declared = (file.imagej_metadata or {}).get("images", 1)
+    if declared > len(places) * file.pages.first.samplesperpixel and not file.is_ome:
+        raise DamagedError("planes are missing")
+    series = tuple(part.series for part in parts)
+    if not file.is_ome and not any(each.axes for each in series):
+        series = paged(series)
+
+    def decode(index: int) -> Pixels:
+        part, place = places[index]
+        return part.decode(place)
+
+    return Source(series, decode, is_ome=file.is_ome)
+
+
+def _parts(file: TiffFile) -> Iterator[_Part]:
+    if not file.series or file.series[0].kind in ("generic", "uniform"):
+        for page in _full_pages(file):
+            yield _page_part(file, page)
+        return
+    descriptions = ome_descriptions(file)
+    if len(descriptions) != len(file.series):
+        descriptions = [None] * len(file.series)
+    for number, (stack, ome) in enumerate(zip(file.series, descriptions, strict=True)):
+        is_preview = stack.keyframe.is_reduced or (
+            stack.kind in (*_SLIDES, "ome") and stack.name.lower() in _PREVIEWS
+        )
+        if is_preview and (number > 0 or not all(s.keyframe.is_reduced for s in file.series)):
+            continue
+        if part := _stack_part(file, stack, ome):
+            yield part
+
+
+def _full_pages(file: TiffFile) -> list[TiffPage]:
+    """List the pages in the file's own order, where tifffile would group them by size."""
+    file.pages.useframes = False
+    pages = [page.aspage() for page in file.pages]
+    full = [page for page in pages if page.shape and not (page.is_reduced or page.is_mask)]
+    if not full:
+        # Raw camera files lead with a preview, and keep the image in a directory below it.
+        below = [page.aspage() for page in pages[0].pages or ()]
+        return [page for page in below if not page.is_reduced] or pages[:1]
+    # Old pyramids do not mark their levels, but unlike scanned pages they are tiled.
+    levels = {level.keyframe.offset for stack in file.series for level in stack.levels[1:]}
+    return [page for page in full if not (page.is_tiled and page.offset in levels)]
+
+
+def _page_part(file: TiffFile, page: TiffPage) -> _Part:
+    return _part(file, page, "Z", (page.imagedepth,), lambda _: _samples(page))
+
+
+def _stack_part(file: TiffFile, stack: TiffPageSeries, ome: Any) -> _Part | None:
+    page = stack.keyframe
+    separate, depth, height, width, interleaved = page.shaped
+    rows = stack.axes.find("YX")
+    tail = stack.shape[rows:]
+    if rows < 0 or (*tail[:2], math.prod(tail[2:])) != (height, width, interleaved):
+        return _array_part(stack) if {"Y", "X"} <= set(stack.axes) else _flat_part(file, stack)
+    axes, shape = stack.axes[:rows], list(stack.shape[:rows])
+    if separate > 1:
+        place = len(shape) - 1 - (depth > 1)
+        shape[place] //= separate
+    if stack.is_truncated:
+        return _part(file, page, axes, tuple(shape), lambda index: _run_of_pixels(stack, index))
+    own = [index for index, each in enumerate(stack) if each is not None and each.parent is file]
+    if not own:
+        return None
+    channels = slice(None)
+    if len(own) * depth != math.prod(shape):
+        if not (stack.is_multifile or _names_others(ome)):
+            raise DamagedError("planes are missing")
+        shape, channels = _own_grid(own, axes, shape)
+    part = _part(file, page, axes, tuple(shape), lambda index: _samples(stack[own[index]]), ome)
+    names = part.series.channel_names[channels]
+    return replace(part, series=replace(part.series, channel_names=names))
+
+
+def _names_others(ome: Any) -> bool:
+    """Tell whether an OME image is spread over several files, present or not."""
+    return ome is not None and len({each.text for each in ome.findall(".//{*}UUID")}) > 1
+
+
+def _own_grid(own: list[int], axes: str, shape: list[int]) -> tuple[list[int], slice]:
+    """Find the share of a data set that is in this file, and which channels it covers."""
+    steps = [np.unique(each).tolist() for each in np.unravel_index(own, shape)]
+    if math.prod(map(len, steps)) != len(own):
+        raise DamagedError("planes are missing")
+    channels = steps[axes.index("C")] if "C" in axes else [0]
+    return [len(each) for each in steps], slice(channels[0], channels[-1] + 1)
+
+
+def _flat_part(file: TiffFile, stack: TiffPageSeries) -> _Part:
+    """Take pages as they come, where their axes have no Y and X."""
+    page = stack.keyframe
+    return _part(file, page, "IZ", (len(stack), page.imagedepth), lambda i: _samples(stack[i]))
+
+
+def _array_part(stack: TiffPageSeries) -> _Part:
+    """Read an array as a whole, where its pages cut across its planes, as with axes YXC."""
+    places = [stack.axes.index("Y"), stack.axes.index("X")]
+    others = [place for place in range(stack.ndim) if place not in places]
+    series = Series(stack.shape[places[0]], stack.shape[places[1]]).along(
+        "".join(stack.axes[place] for place in others), [stack.shape[place] for place in others]
+    )
+
+    @cache
+    def planes() -> Pixels:
+        return stack.asarray().transpose(others + places).reshape(-1, series.height, series.width)
+
+    return _Part(series, lambda index: planes()[index])
+
+
+def _part(
+    file: TiffFile,
+    page: TiffPage,
+    axes: str,
+    shape: tuple[int, ...],
+    samples_of: Callable[[int], Pixels],
+    ome: Any = None,
+) -> _Part:
+    """Describe a grid of slices of pages like ``page``, given the samples of each by number."""
+    measured = file.is_imagej or file.is_ome or file.is_lsm
+    orientation = int(page.tags.valueof("Orientation", 1))
+    channels = channel_count(page)
+    series = Series(page.imagelength, page.imagewidth, has_colour(page, measured=measured))
+    series = series.along(axes, shape)
+    sample_axis = "Q" if "C" in series.axes else "C"
+    series = series.along(series.axes + sample_axis, (*series.shape, channels))
+
+    def decode(index: int) -> Pixels:
+        index, channel = divmod(index, channels)
+        index, depth = divmod(index, page.imagedepth)
+        stored = samples_of(index)[:, depth]
+        samples = stored[0] if len(stored) == 1 else np.moveaxis(stored[..., 0], 0, -1)
+        if channels > 1:
+            samples = samples[..., channel, None]
+        return oriented(displayed(page, samples, measured=measured), orientation)
+
+    return _Part(described(series, file, page, ome).turned(orientation), decode)
+
+
+def _samples(page: Any) -> Pixels:
+    """Decode a page as (separate samples, depth, H, W, interleaved samples)."""
+    check_data(page)
+    if page.keyframe.is_subsampled and page.keyframe.compression not in TIFF.IMAGE_COMPRESSIONS:
+        return _upsampled(page)
+    return np.asarray(page.asarray(squeeze=False, buffersize=_READ_BYTES))
+
+
+def _run_of_pixels(stack: TiffPageSeries, index: int) -> Pixels:
+    """Read a page that has no directory of its own, as in ImageJ's files past 4 GB."""
+    page = stack.keyframe
+    handle = page.parent.filehandle
+    if page.dataoffsets[0] + stack.nbytes > handle.size:
+        raise DamagedError("it ends early")
+    handle.seek(page.dataoffsets[0] + index * page.nbytes)
+    values = handle.read_array(page.parent.byteorder + stack.dtype.char, page.size)
+    return values.reshape(page.shaped)
+
+
+def _upsampled(page: Any) -> Pixels:
+    """Decode YCbCr whose colour is shared by blocks of pixels, which tifffile refuses."""
+    key, handle = page.keyframe, page.parent.filehandle
+    across, down = key.subsampling or (2, 2)
+    height, width = key.chunks[:2]
+    rows, columns = -(-height // down), -(-width // across)
+    per_row = -(-key.imagewidth // width)
+    image = np.zeros((key.imagelength + height + down, per_row * width + across, 3), np.uint8)
+    for data, number in handle.read_segments(page.dataoffsets, page.databytecounts):
+        blocks = np.frombuffer(TIFF.DECOMPRESSORS[key.compression](data), np.uint8)
+        blocks = blocks.reshape(-1, columns, across * down + 2)[:rows]
+        luma = blocks[..., :-2].reshape(-1, columns, down, across).swapaxes(1, 2)
+        chroma = blocks[..., -2:].repeat(down, 0).repeat(across, 1)
+        piece = np.dstack([luma.reshape(chroma.shape[:2]), chroma])
+        top, left = number // per_row * height, number % per_row * width
+        image[top : top + piece.shape[0], left : left + piece.shape[1]] = piece
+    return image[None, None, : key.imagelength, : key.imagewidth]

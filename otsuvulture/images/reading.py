@@ -1,0 +1,251 @@
+"""Opening image files of any supported format, and reading them plane by plane."""
+
+import logging
+import os
+import stat
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from importlib import import_module
+from itertools import product
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from otsuvulture.errors import InputError, MissingFileError, unknown
+from otsuvulture.files import PathLike
+from otsuvulture.images.colour import Pixels, as_displayed, to_grey
+from otsuvulture.images.formats import HEAD_BYTES, DamagedError, Source, identify
+from otsuvulture.images.layout import COLOURS, PixelSize, Plane, Series
+
+MAX_PIXELS = 10**9
+
+Channel = int | str | None
+"""A channel's number, counted from 1, or its name; None for all of them."""
+
+_MODULES = {
+    "PNG": "png",
+    "JPEG": "jpeg",
+    "TIFF": "tiff",
+    "PNM": "pnm",
+    "NPY": "npy",
+    "HEIF": "heif",
+    "DICOM": "dicom",
+    "bare DICOM": "dicom",
+}
+
+# Without a handler, Python prints what these log. A program that sets up logging still gets it.
+for _library in ("imagecodecs", "tifffile", "PIL"):
+    logging.getLogger(_library).addHandler(logging.NullHandler())
+
+
+class ImageFile:
+    """An open image file, to be closed by ``with``. Use it from one thread at a time."""
+
+    def __init__(self, path: Path, kind: str, source: Source, resources: ExitStack) -> None:
+        self.path, self.format = path, kind
+        self.is_ome = source.is_ome
+        self._source, self._resources = source, resources
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_details: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Let go of the file."""
+        self._resources.close()
+
+    @property
+    def channels(self) -> tuple[str, ...]:
+        """The channels' names: red, green and blue for colour, numbers where there are none."""
+        return self._source.series[0].channels
+
+    @property
+    def pixel_size(self) -> PixelSize | None:
+        """The size of the first plane's pixels, where the file states one."""
+        return self._source.series[0].pixel_size
+
+    def series(self, channel: Channel = None) -> tuple[Series, ...]:
+        """Describe the grids that ``planes(channel)`` fill, in order."""
+        if channel is None:
+            return self._source.series
+        return tuple(
+            each.along(each.axes, [1 if a == "C" else n for a, n in _axes(each)])
+            for each in self._source.series
+        )
+
+    def planes(self, channel: Channel = None) -> tuple[Plane, ...]:
+        """List the planes in the file's order: all of them, or those of one channel."""
+        planes: list[Plane] = []
+        first = 0
+        for number, series in enumerate(self._source.series, start=1):
+            picked = None if channel is None else self._find(channel, series)
+            prefix = f"series={number} " if len(self._source.series) > 1 else ""
+            planes += _planes(series, first, picked, prefix)
+            first += series.count
+        return tuple(planes)
+
+    def read(self, plane: Plane) -> Pixels:
+        """Decode a plane as a viewer shows it, at full depth: (H, W), or (H, W, 3) for colour."""
+        pixels = as_displayed(self._decode(plane))
+        if pixels.ndim == 2:
+            return pixels
+        sample = plane.colour if self._series_of(plane).colour else 0
+        return pixels if sample is None else np.ascontiguousarray(pixels[..., sample])
+
+    def read_mask(self, plane: Plane) -> NDArray[np.bool_]:
+        """Decode a plane as a mask: True where it is neither black nor transparent."""
+        samples = np.atleast_3d(self._decode(plane))
+        has_alpha = samples.shape[2] in (2, 4)
+        colour = samples[..., :-1] if has_alpha else samples
+        if self.format == "JPEG":  # Compression leaves faint ripples round every edge.
+            return np.asarray(colour.max(axis=2) > colour.max() / 2)
+        mask = np.asarray(((colour > 0) | (colour < 0)).any(axis=2))
+        if not has_alpha or (painted := samples[..., -1] > 0).all():
+            return mask
+        return np.asarray(mask & painted if (mask & painted).any() else painted)
+
+    def _decode(self, plane: Plane) -> Pixels:
+        with _worded(self.path, self.format):
+            samples = self._source.decode(plane.index)
+            if samples.shape[:2] != (plane.height, plane.width):
+                raise DamagedError("its pixels do not match its header")
+            return samples
+
+    def _series_of(self, plane: Plane) -> Series:
+        remaining = plane.index
+        for series in self._source.series:
+            if (remaining := remaining - series.count) < 0:
+                break
+        return series
+
+    def _find(self, channel: int | str, series: Series) -> int:
+        names = [name.casefold() for name in series.channels]
+        wanted = str(channel).strip().casefold()
+        if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
+            return int(wanted) - 1
+        if wanted in names:
+            return names.index(wanted)
+        if wanted in COLOURS and len(names) == 1:  # All three colours of grey are the same.
+            return 0
+        if wanted.lstrip("-").isdecimal():
+            raise InputError(
+                f"'{self.path}' has no channel {channel}; they count from 1 to {len(names)}."
+            )
+        raise InputError(unknown("channel", channel, series.channels))
+
+
+def open_image(path: PathLike, *, max_pixels: int = MAX_PIXELS) -> ImageFile:
+    """Open an image, recognised by its content, and read its headers but no pixels.
+
+    A file with a plane of more than ``max_pixels`` is refused.
+    """
+    file = _existing(path)
+    with ExitStack() as resources:
+        with _worded(file, "image"):
+            stream = resources.enter_context(file.open("rb"))
+            head = stream.read(HEAD_BYTES)
+            stream.seek(0)
+        if not (kind := identify(head)):
+            raise InputError(
+                f"'{file}' is {'not an image in a known format' if head else 'empty'}; "
+                "give a PNG, JPEG, TIFF or other common image file."
+            )
+        module = import_module(f"otsuvulture.images.formats.{_MODULES.get(kind, 'pictures')}")
+        with _worded(file, kind):
+            source: Source = module.open_source(stream, resources)
+            if not source.series or not all(s.count * s.height * s.width for s in source.series):
+                raise DamagedError("it holds no pixels")
+        _check_size(file, source, max_pixels)
+        return ImageFile(file, kind, source, resources.pop_all())
+
+
+def read_image(
+    path: PathLike, *, plane: int = 0, channel: Channel = None, max_pixels: int = MAX_PIXELS
+) -> Pixels:
+    """Read one plane of an image file as a grey ``(H, W)`` array in the file's own depth.
+
+    The image is as a viewer shows it: upright, with its palette applied and transparency
+    flattened. Colour becomes Rec. 601 luma, unless ``channel`` picks one channel by name ("red",
+    "DAPI") or by number, from 1. ``plane`` indexes the planes of a stack, or of that channel,
+    from 0. A file with a plane of more than ``max_pixels`` is refused before it is decoded.
+    """
+    with open_image(path, max_pixels=max_pixels) as file:
+        planes = file.planes(channel)
+        if not isinstance(plane, int | np.integer) or not -len(planes) <= plane < len(planes):
+            raise InputError(f"'{path}' has no plane {plane!r}; give 0 to {len(planes) - 1}.")
+        return to_grey(file.read(planes[plane]))
+
+
+def read_mask(path: PathLike, *, max_pixels: int = MAX_PIXELS) -> NDArray[np.bool_]:
+    """Read a file's first plane as a mask: True where it is neither black nor transparent."""
+    with open_image(path, max_pixels=max_pixels) as file:
+        return file.read_mask(file.planes()[0])
+
+
+def _axes(series: Series) -> Iterator[tuple[str, int]]:
+    return zip(series.axes, series.shape, strict=True)
+
+
+def _planes(series: Series, first: int, picked: int | None, prefix: str) -> Iterator[Plane]:
+    names, axis = series.channels, series.axes.find("C")
+    titles = ["page" if letter in "IQ" else letter for letter in series.axes]
+    for offset, position in enumerate(product(*map(range, series.shape))):
+        channel = position[axis] if axis >= 0 else picked if series.colour else None
+        if axis >= 0 and picked not in (None, channel):
+            continue
+        place = " ".join(f"{t}={step + 1}" for t, step in zip(titles, position, strict=True))
+        yield Plane(
+            index=first + offset,
+            channel="" if channel is None else names[channel],
+            label=(prefix + place).strip(),
+            height=series.height,
+            width=series.width,
+            pixel_size=series.pixel_size,
+            colour=channel if axis < 0 else None,
+        )
+
+
+def _existing(path: PathLike) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"A file's path is needed, not {type(path).__name__}; pass its name.")
+    file = Path(path)
+    with _worded(file, "image"):
+        mode = file.stat().st_mode
+    if not stat.S_ISREG(mode):
+        kind = "a folder" if stat.S_ISDIR(mode) else "not an ordinary file"
+        raise InputError(f"'{file}' is {kind}; give an image file.")
+    return file
+
+
+def _check_size(file: Path, source: Source, max_pixels: int) -> None:
+    for series in source.series:
+        if series.height * series.width > max_pixels:
+            raise InputError(
+                f"'{file}' is {series.width} x {series.height} pixels, past the limit of "
+                f"{max_pixels:,}; raise --max-pixels if there is memory for it."
+            )
+
+
+@contextmanager
+def _worded(file: Path, kind: str) -> Iterator[None]:
+    """Turn whatever a decoder raises into one sentence, and keep its warnings quiet."""
+    warnings.filterwarnings("ignore", module=r"(PIL|pydicom|tifffile)\b")
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except (FileNotFoundError, NotADirectoryError) as error:
+        raise MissingFileError(f"'{file}' does not exist; check the path.") from error
+    except PermissionError as error:
+        raise InputError(f"'{file}' may not be read; check its permissions.") from error
+    except Exception as error:
+        detail = " ".join(str(error).split()).rstrip(".")[:160] or type(error).__name__
+        raise InputError(
+            f"'{file}' is a damaged, truncated or unsupported {kind} file ({detail}); "
+            "copy or export it again."
+        ) from error
