@@ -34,7 +34,7 @@ def _densities(v: Vultures, costs: np.ndarray) -> np.ndarray:
     swarm = v.outlook.swarm
     ranked, last = np.sort(swarm.costs, axis=1), swarm.limits.population - 1
     median = (ranked[:, last // 2] + ranked[:, (last + 1) // 2])[v.run, None] / 2
-    best = swarm.best[v.run, None]
+    best = swarm.leaders.best[v.run, None]
     return np.where(costs == best, 1, np.fmax(1 / (1 + (costs - best) / (median - best)), 0))
 
 

@@ -60,7 +60,7 @@ class Custom(Strategy):
 
 
 def _flock(swarm: Swarm, run: int, memory: dict[str, Any]) -> Flock:
-    best, second = swarm.leaders[:, run].copy()
+    best, second = swarm.leaders.positions[:, run].copy()
     return Flock(
         positions=swarm.positions[run].copy(),
         costs=swarm.costs[run].copy(),

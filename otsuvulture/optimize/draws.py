@@ -40,3 +40,6 @@ def levy(generator: Generator, count: int, dimensions: int, values: Values) -> n
     u, v = generator.standard_normal((2, count, dimensions))
     steps: np.ndarray = values["levy_scale"] * MANTEGNA_SIGMA * u / np.cbrt(v * v)
     return steps
+
+
+NOTHING = uniforms(0)

@@ -66,7 +66,7 @@ class Move:
     name: str
     summary: str
     formula: Callable[[Vultures], Points]
-    draw: draws.Draw = draws.uniforms(0)
+    draw: draws.Draw = draws.NOTHING
     evaluates: bool = False
 
 

@@ -49,7 +49,9 @@ class Jackals(Strategy):
             yield
             e = values["energy"] * (1 - _tau(swarm)) * (2 * swarm.uniform(n, d) - 1)
             step = swarm.draw(lambda generator: draws.levy(generator, n, d, values))
-            male, female = jackal_chase(swarm.positions, swarm.leaders[:, :, None], e, step)
+            male, female = jackal_chase(
+                swarm.positions, swarm.leaders.positions[:, :, None], e, step
+            )
             swarm.move((male + female) / 2, 0)
 
 
@@ -93,7 +95,7 @@ class Whales(Strategy):
         swarm.begin(random_start(swarm))
         while True:
             yield
-            x, best = swarm.positions, swarm.leaders[0, :, None]
+            x, best = swarm.positions, swarm.leaders.positions[0, :, None]
             r1, r2, side, turn, k = swarm.uniform(5, population, 1).swapaxes(0, 1)
             a = values["a"] * (1 - _tau(swarm)) * (2 * r1 - 1)
             searches, spirals = np.abs(a) >= 1, side >= 0.5
@@ -115,7 +117,7 @@ class Particles(Strategy):
         memory, velocity = Memory(swarm), np.zeros(swarm.shape)
         while True:
             yield
-            x, best = swarm.positions, swarm.leaders[0, :, None]
+            x, best = swarm.positions, swarm.leaders.positions[0, :, None]
             r1, r2 = swarm.uniform(2, *swarm.shape[1:]).swapaxes(0, 1)
             pull = values["c1"] * r1 * (memory.positions - x) + values["c2"] * r2 * (best - x)
             velocity = values["w"] * velocity + pull

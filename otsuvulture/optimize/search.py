@@ -127,12 +127,12 @@ class Search:
             stopped, last = self._endings.get(run, ("cancel", swarm.iteration))
             found.append(
                 Found(
-                    x=swarm.leaders[0, run].copy(),
-                    fun=float(swarm.best[run]),
+                    x=swarm.leaders.positions[0, run].copy(),
+                    fun=float(swarm.leaders.best[run]),
                     nfev=int(swarm.spent[run]),
                     history=best[1 : last + 1, run].copy(),
                     spent=spent[1 : last + 1, run].copy(),
-                    found_at=int(swarm.found_at[run]),
+                    found_at=int(swarm.leaders.found_at[run]),
                     stopped=stopped,
                     recording=self._recording(run, last),
                 )
@@ -146,18 +146,18 @@ class Search:
 
     def _note(self) -> None:
         swarm, limits = self.swarm, self.swarm.limits
-        self.best.append(swarm.best)
+        self.best.append(swarm.leaders.best)
         self.spent.append(swarm.spent)
         if self._frames is not None:
             moves, hunger, _ = np.broadcast_arrays(swarm.moves, swarm.hunger, swarm.costs)
-            leaders = swarm.leaders.swapaxes(0, 1)
+            leaders = swarm.leaders.positions.swapaxes(0, 1)
             self._frames.append(_Frame(swarm.positions, swarm.costs, moves, leaders, hunger))
         if swarm.iteration == limits.iterations:
             self._end(swarm.active, "iterations")
         if limits.evaluations is not None:
             self._end(swarm.spent >= limits.evaluations, "evaluations")
         if limits.stagnation is not None and swarm.iteration >= limits.stagnation:
-            self._end(swarm.found_at <= self.spent[-1 - limits.stagnation], "stagnation")
+            self._end(swarm.leaders.found_at <= self.spent[-1 - limits.stagnation], "stagnation")
 
     def _end(self, runs: np.ndarray, reason: Stop) -> None:
         if np.count_nonzero(runs):

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from otsuvulture.optimize.checks import check_count, read_bounds, read_costs
+from otsuvulture.optimize.leaders import Leaders
 
 Cost = Callable[[np.ndarray], ArrayLike]
 """Takes (n, d) positions and gives their n costs."""
@@ -46,29 +47,27 @@ class Swarm:
         positions: (runs, population, d), and ``costs`` (runs, population).
         moves: which of its method's moves each vulture made last; broadcasts to ``costs``.
         hunger: each vulture's F, where the method has one; broadcasts to ``costs``.
-        leaders: (2, runs, d), the best position so far and the best that is strictly worse.
-        best: (runs,) the lowest cost so far, first given by evaluation number ``found_at``.
+        leaders: the best of all that has been evaluated, once the swarm has begun.
         spent: (runs,) evaluations so far.
         active: (runs,) False once a run has ended.
     """
+
+    leaders: Leaders
 
     def __init__(self, cost: Cost, bounds: ArrayLike, limits: Limits, seeds: Sequence[int]) -> None:
         self.low, self.high = read_bounds(bounds)
         self.limits = limits
         self.generators = [np.random.default_rng(seed) for seed in seeds]
-        self.shape = runs, population, dimensions = len(seeds), limits.population, len(self.low)
+        runs, population = len(seeds), limits.population
+        self.shape = runs, population, len(self.low)
         self.iteration = 0
         self.positions = np.broadcast_to(self.low, self.shape)
         self.costs = np.full((runs, population), np.inf)
         self.moves: np.ndarray | int = STAYED
         self.hunger: np.ndarray | float = np.nan
-        self.leaders = np.empty((2, runs, dimensions))
-        self.best = np.full(runs, np.inf)
-        self.found_at = np.ones(runs, dtype=np.int64)
         self.spent = np.zeros(runs, dtype=np.int64)
         self.active = np.ones(runs, dtype=bool)
         self._cost = cost
-        self._leader_costs = np.full((runs, 2), np.inf)
         self._runs = np.arange(runs)
         self._spent_on_start = 0
         self._most_spent = 0
@@ -120,7 +119,7 @@ class Swarm:
 
     def begin(self, candidates: np.ndarray) -> None:
         """Start from (runs, n, d) candidates; of more than a flock's worth, the best stay."""
-        self.leaders = np.array([candidates[:, 0]] * 2)
+        self.leaders = Leaders(candidates[:, 0])
         costs = np.fmin(self.evaluate(candidates), np.inf)
         population = self.limits.population
         if costs.shape[1] > population:
@@ -163,7 +162,7 @@ class Swarm:
             # The copy is the cost function's to spoil.
             answer = self._cost(points.reshape(-1, dimensions).copy())
             costs = read_costs(answer, runs * count).reshape(runs, count)
-            self._elect(points, costs, None)
+            self.leaders.elect(points, costs, self.spent, None)
             self.spent = self.spent + count
             self._most_spent += count
             return costs
@@ -175,7 +174,7 @@ class Swarm:
         costs = np.full((runs, count), np.nan)
         if total := int(np.count_nonzero(paid)):
             costs[paid] = read_costs(self._cost(points[paid]), total).ravel()
-            self._elect(points, np.fmin(costs, np.inf), paid.cumsum(axis=1))
+            self.leaders.elect(points, np.fmin(costs, np.inf), self.spent, paid)
             self.spent = self.spent + paid.sum(axis=1)
             self._most_spent = int(self.spent.max())
         return costs
@@ -183,28 +182,6 @@ class Swarm:
     def _covers(self, count: int) -> bool:
         budget = self.limits.evaluations
         return self._all_active and (budget is None or self._most_spent + count <= budget)
-
-    def _elect(self, points: np.ndarray, costs: np.ndarray, numbers: np.ndarray | None) -> None:
-        """Update the leaders. ``numbers`` counts the evaluations, where some were left out."""
-        standing = self._leader_costs
-        if not np.count_nonzero((costs < standing[:, 1:]) & (costs != standing[:, :1])):
-            return
-        # The leaders come first in the pool, so they keep their places in a tie. Where nothing is
-        # strictly worse, the best stands in as the second, at an infinite cost.
-        runs = self._runs
-        pool = np.concatenate((standing, costs), axis=1)
-        first = pool.argmin(axis=1)
-        best = pool[runs, first]
-        np.putmask(pool, pool == best[:, None], np.inf)
-        second = pool.argmin(axis=1)
-        next_best = pool[runs, second]
-        np.putmask(second, next_best == np.inf, first)
-        places = np.concatenate((self.leaders.swapaxes(0, 1), points), axis=1)
-        self.leaders = places[runs, np.array((first, second))]
-        self._leader_costs = np.array((best, next_best)).T
-        number = first - 1 if numbers is None else numbers[runs, np.maximum(first - 2, 0)]
-        self.found_at = np.where(first, self.spent + number, self.found_at)
-        self.best = best
 
 
 class Memory:

@@ -71,7 +71,7 @@ class Variant(Strategy):
             for step, tau in enumerate(taus):
                 positions = swarm.positions.reshape(-1, dimensions)
                 own_best = memory.positions.reshape(-1, dimensions)
-                outlook = Outlook(swarm, positions, swarm.leaders, own_best, tau)
+                outlook = Outlook(swarm, positions, swarm.leaders.positions, own_best, tau)
                 proposed, made = plan.propose(step, outlook), plan.moves[step]
                 if self.shrinks and (swarm.iteration + 1) % 6 >= 3:
                     proposed = shrink(proposed, swarm.uniform(population, 1), tau[:, None, None])

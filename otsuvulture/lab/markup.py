@@ -1,0 +1,89 @@
+"""A table of text, and its forms for the terminal, Markdown and LaTeX. Text stays text in each."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+_LATEX = str.maketrans(
+    {
+        **{character: f"\\{character}" for character in "&%$#_{}"},
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "[": "{[}",
+        "]": "{]}",
+        "*": "{*}",
+        "β": r"$\beta$",
+        "–": "--",
+    }
+)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of cells, of which the first ``labels`` are names and the rest figures."""
+
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+    labels: int = 1
+
+
+def printable(text: str) -> str:
+    """Replace line breaks, control characters and a file name's stray bytes."""
+    return "".join(c if c.isprintable() else "\N{REPLACEMENT CHARACTER}" for c in text)
+
+
+def markdown_text(text: str) -> str:
+    """Escape whatever Markdown would read as markup."""
+    return re.sub(r"[\\`*_\[\]<>|&#~$!]", r"\\\g<0>", printable(text))
+
+
+def latex_text(text: str) -> str:
+    """Escape whatever LaTeX would read as markup."""
+    return printable(text).replace("\N{REPLACEMENT CHARACTER}", "?").translate(_LATEX)
+
+
+def as_text(table: Table) -> str:
+    """Align a table in columns."""
+    rows = [[printable(cell) for cell in row] for row in (table.columns, *table.rows)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = [
+        "  ".join(
+            cell.ljust(width) if index < table.labels else cell.rjust(width)
+            for index, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    ]
+    return "\n".join([printable(table.title), *lines])
+
+
+def as_markdown(table: Table) -> str:
+    """Write a table under its own heading."""
+    head, *body = (map(markdown_text, row) for row in (table.columns, *table.rows))
+    rule = ["---" if index < table.labels else "---:" for index in range(len(table.columns))]
+    lines = "\n".join(f"| {' | '.join(row)} |" for row in (head, rule, *body))
+    parts = f"## {markdown_text(table.title)}", lines, markdown_text(table.note)
+    return "\n\n".join(filter(None, parts))
+
+
+def as_latex(table: Table) -> str:
+    """Write a table environment that needs no package."""
+    head, *body = (
+        " & ".join(map(latex_text, row)) + r" \\" for row in (table.columns, *table.rows)
+    )
+    alignment = "l" * table.labels + "r" * (len(table.columns) - table.labels)
+    return "\n".join(
+        [
+            r"\begin{table}[ht]\centering\small",
+            rf"\caption{{{latex_text(f'{table.title}. {table.note}'.strip())}}}",
+            rf"\begin{{tabular}}{{{alignment}}}",
+            *(r"\hline", head, r"\hline", *body, r"\hline"),
+            r"\end{tabular}",
+            r"\end{table}",
+        ]
+    )

@@ -1,0 +1,74 @@
+"""Rank statistics on final costs, lower being better. Infinity is a run with no feasible result."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+SIGNIFICANCE = 0.05
+
+Verdict = Literal["win", "tie", "loss"]
+
+
+@dataclass(frozen=True)
+class Duel:
+    """A Wilcoxon rank-sum test. The verdict is the control's, and rests on ``holm``."""
+
+    p: float
+    holm: float
+    verdict: Verdict
+
+
+def holm(p: Sequence[float]) -> list[float]:
+    """Adjust p-values for being several, by Holm's step-down rule."""
+    order = np.argsort(p)
+    adjusted = np.empty(len(p))
+    adjusted[order] = np.maximum.accumulate(np.sort(p) * np.arange(len(p), 0, -1))
+    return [min(1.0, float(each)) for each in adjusted]
+
+
+def duels(control: Sequence[float], rivals: Sequence[Sequence[float]]) -> list[Duel]:
+    """Test the control against each rival, two-sided, as one family of tests."""
+    tests = [_rank_sum(control, rival) for rival in rivals]
+    adjusted = holm([p for p, _ in tests])
+    return [
+        Duel(p, corrected, "tie" if corrected >= SIGNIFICANCE else "win" if lower else "loss")
+        for (p, lower), corrected in zip(tests, adjusted, strict=True)
+    ]
+
+
+def friedman(samples: Sequence[Sequence[Sequence[float]]]) -> tuple[list[float], float | None]:
+    """Give each method's mean rank from costs by problem, method and run, and the test's p.
+
+    On each problem, methods rank by their share of infeasible runs and then by their mean cost.
+    The test needs two problems and three methods; p is None with fewer.
+    """
+    from scipy.stats import friedmanchisquare, rankdata
+
+    standings = [[_standing(costs) for costs in problem] for problem in samples]
+    ranks = rankdata([[sorted(row).index(each) for each in row] for row in standings], axis=1)
+    means: list[float] = ranks.mean(axis=0).tolist()
+    if ranks.shape[0] < 2 or ranks.shape[1] < 3:
+        return means, None
+    return means, float(friedmanchisquare(*ranks.T).pvalue) if np.ptp(ranks) else 1.0
+
+
+def _rank_sum(first: Sequence[float], second: Sequence[float]) -> tuple[float, bool]:
+    from scipy.stats import mannwhitneyu
+
+    a, b = [_rounded(cost) for cost in first], [_rounded(cost) for cost in second]
+    if len({*a, *b}) == 1:
+        return 1.0, False
+    test = mannwhitneyu(a, b)
+    return float(test.pvalue), bool(test.statistic < len(a) * len(b) / 2)
+
+
+def _standing(costs: Sequence[float]) -> tuple[float, float]:
+    feasible = [cost for cost in costs if cost < np.inf]
+    return 1 - len(feasible) / len(costs), _rounded(float(np.mean(feasible))) if feasible else 0
+
+
+def _rounded(cost: float) -> float:
+    """Keep 12 digits, so that no method wins by rounding noise at an optimum that both found."""
+    return float(f"{cost:.11e}")

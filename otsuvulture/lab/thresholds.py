@@ -1,0 +1,48 @@
+"""An image's thresholds as a problem for a study, with the exact optimum beside it."""
+
+from functools import partial
+
+import numpy as np
+
+from otsuvulture.errors import Cancel, InputError, Progress
+from otsuvulture.lab.problem import Exhaustive, Problem
+from otsuvulture.otsu import LEVELS, Pairs
+from otsuvulture.prepare import Scale
+from otsuvulture.segmentation import EXHAUSTIVE, HIT, Scene, Settings, ThresholdProblem, solve
+from otsuvulture.segmentation.wording import spell_thresholds
+
+
+def threshold_problem(
+    name: str,
+    scene: Scene,
+    classes: int,
+    *,
+    cancel: Cancel | None = None,
+    progress: Progress | None = None,
+) -> Problem:
+    """Search a scene exhaustively, which ``cancel`` and ``progress`` follow, and pose it."""
+    settings = Settings.create(method=EXHAUSTIVE, classes=classes)
+    exact = solve(scene.histogram, scene.scale, settings, cancel=cancel, progress=progress).chosen
+    if not exact.pairs:
+        raise InputError("The image holds a single value, so it has no threshold; choose another.")
+    thresholds = ThresholdProblem(scene.histogram, classes)
+    return Problem(
+        name,
+        thresholds.cost,
+        tuple(thresholds.bounds),
+        optimum=-exact.variance,
+        tolerance=HIT,
+        relative=True,
+        spell=partial(_spell_position, thresholds, scene.scale),
+        exhaustive=Exhaustive(
+            _spell(exact.pairs, scene.scale), exact.seconds, LEVELS**2 if classes == 2 else None
+        ),
+    )
+
+
+def _spell_position(thresholds: ThresholdProblem, scale: Scale, x: np.ndarray) -> str:
+    return _spell(thresholds.criterion.canonical(thresholds.pairs(x)), scale)
+
+
+def _spell(pairs: Pairs, scale: Scale) -> str:
+    return spell_thresholds((scale.to_units(s), scale.to_units(t)) for s, t in pairs)
