@@ -135,7 +135,7 @@ def _checked(array: ArrayLike) -> Pixels:
     pixels = _in_a_working_type(pixels)
     # Asking isinstance would import numpy.ma, which few runs need.
     if type(array) is not np.ndarray and np.ma.is_masked(array):
-        return np.where(np.ma.getmaskarray(array), np.nan, pixels)
+        return np.where(np.ma.asarray(array).mask, np.nan, pixels)
     return pixels
 
 

@@ -12,46 +12,10 @@ from otsuvulture.images.layout import Series
 
 HEAD_BYTES = 132
 
-SUFFIXES = frozenset(
-    [
-        ".png",
-        ".apng",
-        ".jpg",
-        ".jpeg",
-        ".jpe",
-        ".jfif",
-        ".mpo",
-        ".tif",
-        ".tiff",
-        ".btf",
-        ".tf8",
-        ".lsm",
-        ".stk",
-        ".svs",
-        ".bmp",
-        ".dib",
-        ".gif",
-        ".webp",
-        ".avif",
-        ".heic",
-        ".heif",
-        ".hif",
-        ".pbm",
-        ".pgm",
-        ".ppm",
-        ".pnm",
-        ".pam",
-        ".pfm",
-        ".jp2",
-        ".j2k",
-        ".j2c",
-        ".jpc",
-        ".jpf",
-        ".jpx",
-        ".npy",
-        ".dcm",
-        ".dicom",
-    ]
+SUFFIXES = re.compile(
+    r"\.(a?png|jpe?g|jpe|jfif|mpo|tiff?|btf|tf8|lsm|stk|svs|bmp|dib|gif|webp|avif|hei[cf]|hif"
+    r"|p[bgpnaf]m|jp[2cfx]|j2[kc]|npy|dcm|dicom)",
+    re.I,
 )
 """Endings that promise an image, so that such a file is an error if it holds none."""
 

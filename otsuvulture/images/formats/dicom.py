@@ -71,13 +71,14 @@ def _decode(dataset: Any, index: int) -> Pixels:
 
 
 def _stored(dataset: Any, index: int) -> Pixels:
-    from pydicom import encaps, pixels, uid
+    from pydicom import encaps, uid
+    from pydicom.pixels.utils import pixel_array
 
     syntax = dataset.file_meta.TransferSyntaxUID
     is_lossless = syntax in (uid.JPEGLossless, uid.JPEGLosslessSV1)
     is_deep = syntax == uid.JPEGExtended12Bit and dataset.BitsStored > 8
     if not (is_lossless or is_deep or syntax in uid.JPEGLSTransferSyntaxes):
-        return np.array(pixels.pixel_array(dataset, index=index))
+        return np.array(pixel_array(dataset, index=index))
     # pydicom would need further plug-ins for these, which are common in CT and MR.
     frame = encaps.get_frame(dataset.PixelData, index, number_of_frames=_frames(dataset))
     if b"\xff\xd9" not in frame[-8:]:

@@ -34,11 +34,12 @@ def open_source(stream: BinaryIO, resources: ExitStack) -> Source:
     if picture.format == "GIF" and frames > 1:
         _check_gif_is_whole(stream)
     orientation = _orientation(picture)
+    across, down = picture.info.get("dpi", (0, 0))
     series = Series(
         picture.height,
         picture.width,
         colour=_has_colour(picture, frames),
-        pixel_size=PixelSize.from_density(*map(float, picture.info.get("dpi", (0, 0))), "inch"),
+        pixel_size=PixelSize.from_density(float(across), float(down), "inch"),
     )
 
     def decode(index: int) -> Pixels:

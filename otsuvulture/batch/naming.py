@@ -1,0 +1,112 @@
+"""Choosing the name that an input's outputs start with, so that nothing else is overwritten."""
+
+import hashlib
+import os
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import cache
+from itertools import count, islice
+from pathlib import Path, PurePosixPath
+
+from otsuvulture.batch.discovery import Input
+
+_OUTPUT = re.compile(
+    r"(?P<name>.*)(?P<ending>_(?P<kind>mask|labels|overlay|figure|objects)(-\d+)?\.(png|tif|csv))",
+    re.S | re.I,
+)
+_READABLE_CHOICES = 3
+
+
+def folded(path: str) -> str:
+    """Spell a path so that any two that some disk takes for the same file are equal."""
+    return unicodedata.normalize("NFC", path).casefold()
+
+
+def split_output(path: str) -> tuple[str, str, str] | None:
+    """Split a path that an output could have into name, ending and kind.
+
+    >>> split_output("out/a_mask.png")
+    ('out/a', '_mask.png', 'mask')
+    """
+    found = _OUTPUT.fullmatch(path)
+    return found and (found["name"], found["ending"], found["kind"].lower())
+
+
+class Namer:
+    """Hands out names below an output folder.
+
+    ``claims`` maps the names given in earlier runs to the location of their inputs. ``protected``
+    are locations that must not be written, and ``kinds`` the outputs that will be.
+    """
+
+    def __init__(
+        self,
+        output: Path,
+        claims: Mapping[str, str],
+        protected: Iterable[str],
+        kinds: Collection[str],
+    ) -> None:
+        self._output, self._claims, self._kinds = output, claims, kinds
+        self._real = cache(lambda folder: os.path.realpath(output / folder))
+        targets = (each for path in protected for each in (path, _link_target(path)))
+        self._blocked = {
+            folded(parts[0]) for parts in map(split_output, targets) if parts and parts[2] in kinds
+        }
+        self._taken = {self._key(name) for name in claims}
+
+    def assign(self, inputs: Sequence[Input]) -> dict[Input, str]:
+        """Name each input. Those that want the same name all pass on to their next choice."""
+        names = {each: name for each in inputs if (name := self._earlier(each))}
+        waiting = [each for each in inputs if each not in names]
+        for rank in count():
+            if not waiting:
+                break
+            wishes = {each: next(islice(_choices(each), rank, None)) for each in waiting}
+            keys = {each: self._key(name) for each, name in wishes.items()}
+            demand = Counter(keys.values())
+            for each, key in keys.items():
+                if demand[key] == 1 and self._is_free(wishes[each], key, each):
+                    names[each] = wishes[each]
+                    self._taken.add(key)
+            waiting = [each for each in waiting if each not in names]
+        return names
+
+    def _earlier(self, source: Input) -> str | None:
+        for name in islice(_choices(source), _READABLE_CHOICES + 2):
+            if self._claims.get(name) == source.location and self._key(name) not in self._blocked:
+                return name
+        return None
+
+    def _is_free(self, name: str, key: str, source: Input) -> bool:
+        if key in self._taken or key in self._blocked:
+            return False
+        if self._real(name.rpartition("/")[0]) != str(Path(source.location).parent):
+            return True
+        # Beside the inputs, a file that no batch wrote is the user's own: a true mask, say.
+        endings = (f"_{kind}.{form}" for kind in self._kinds for form in ("png", "tif", "csv"))
+        return not any(os.path.lexists(self._output / f"{name}{ending}") for ending in endings)
+
+    def _key(self, name: str) -> str:
+        folder, _, stem = name.rpartition("/")
+        return folded(self._real(folder).rstrip(os.sep) + os.sep + stem)
+
+
+def _link_target(path: str) -> str:
+    return os.path.realpath(path) if os.path.islink(path) else path  # noqa: PTH114
+
+
+def _choices(source: Input) -> Iterator[str]:
+    """For day1/a.png: a, a_png, day1_a, and then a with digits that stand for its location."""
+    relative = PurePosixPath(source.relative)
+    # What follows the last dot of "1.2.840.17" or "scan.003" tells files apart: it is no type.
+    stem = relative.name if relative.suffix[1:].isdecimal() else relative.stem
+    start = source.relative.removesuffix(relative.name)
+    yield start + stem
+    yield start + "_".join(relative.name.rsplit(".", 1))
+    above = Path(source.location).parts[: -len(relative.parts)]
+    yield f"{start}{above[-1] if len(above) > 1 else ''}_{stem}"
+    for attempt in count():
+        digest = hashlib.sha256(os.fsencode(f"{attempt}{source.location}")).hexdigest()
+        yield f"{start}{stem}_{digest[:8]}"

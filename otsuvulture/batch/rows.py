@@ -1,0 +1,83 @@
+"""One row of results per plane, and the table that holds them."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any, Literal
+
+from otsuvulture.segmentation import HIT, Settings
+from otsuvulture.tables import write_csv
+
+
+@dataclass(frozen=True, kw_only=True)
+class Row:
+    """What became of one plane, or of an input that gave none. Its fields are the columns."""
+
+    input: str
+    plane: int | None = None
+    """The plane's index in its file, from 0."""
+    position: str = ""
+    channel: str = ""
+    status: Literal["ok", "uniform", "skipped", "error"]
+    message: str = ""
+    mask: str | None = None
+    labels: str | None = None
+    width: int | None = None
+    height: int | None = None
+    preset: str
+    method: str
+    seed: int
+    classes: int
+    thresholds: tuple[tuple[float, float], ...] | None = None
+    variance: float | None = None
+    optimum: float | None = None
+    gap: float | None = None
+    evaluations: int | None = None
+    object_fraction: float | None = None
+    objects: int | None = None
+    seconds: float | None = None
+
+    @classmethod
+    def create(cls, source: str, settings: Settings, **values: Any) -> "Row":
+        """Make a row with the columns that the settings decide filled in."""
+        return cls(
+            input=source,
+            preset=settings.preset,
+            method=settings.method_name,
+            seed=settings.seed,
+            classes=settings.classes,
+            **values,
+        )
+
+    @classmethod
+    def restore(cls, values: Mapping[str, Any]) -> "Row":
+        """Make a row again from its JSON."""
+        known = {name: values[name] for name in COLUMNS if name in values}
+        if pairs := known.get("thresholds"):
+            known["thresholds"] = tuple(map(tuple, pairs))
+        elif pairs is not None:
+            known["thresholds"] = ()
+        return cls(**known)
+
+    @property
+    def missed(self) -> bool:
+        """Whether a swarm fell short of the exact optimum."""
+        return self.evaluations is not None and (self.gap or 0) > HIT
+
+    def as_dict(self) -> dict[str, Any]:
+        """Give the row's values by column."""
+        return dict(vars(self))
+
+
+COLUMNS = tuple(column.name for column in fields(Row))
+
+
+def write_table(path: Path, rows: Iterable[Row]) -> None:
+    """Write rows as CSV, with the thresholds as JSON in one cell."""
+
+    def cells(row: Row) -> dict[str, Any]:
+        thresholds = None if row.thresholds is None else json.dumps(row.thresholds)
+        return row.as_dict() | {"thresholds": thresholds}
+
+    write_csv(path, COLUMNS, map(cells, rows))

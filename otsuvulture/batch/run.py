@@ -1,0 +1,189 @@
+"""A batch from start to end. Nothing here prints, and all of it may run on any thread."""
+
+from collections.abc import Callable, Generator, Iterable, Sequence
+from contextlib import ExitStack, closing, suppress
+from dataclasses import replace
+from itertools import chain
+from pathlib import Path
+from time import monotonic
+from typing import Any
+
+from otsuvulture.batch.discovery import Discovery, Input, may_be_image
+from otsuvulture.batch.folder import clear_partial_files, sole_use
+from otsuvulture.batch.ledger import Ledger
+from otsuvulture.batch.naming import folded
+from otsuvulture.batch.outputs import Extras, output_kinds
+from otsuvulture.batch.record import Record
+from otsuvulture.batch.rows import Row, write_table
+from otsuvulture.batch.summary import Summary
+from otsuvulture.batch.work import Job, Outcome, read_region, segment_file
+from otsuvulture.errors import Cancel, CancelledError, InputError, Progress
+from otsuvulture.files import PathLike
+from otsuvulture.parallel import WorkerDied, available_cores, run_tasks
+from otsuvulture.segmentation import Settings
+from otsuvulture.segmentation.settings_file import write_settings
+
+TABLE_NAME = "results.csv"
+SETTINGS_NAME = "settings.toml"
+
+_TABLE_SECONDS = 10
+_TABLE_TIME_SHARE = 0.02
+
+_Answers = Generator[tuple[Job, Outcome | WorkerDied], None, None]
+
+
+def run_batch(
+    inputs: Iterable[PathLike],
+    output: PathLike,
+    settings: Settings,
+    extras: Extras | None = None,
+    *,
+    overwrite: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    on_row: Callable[[Row], None] | None = None,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+) -> Summary:
+    """Segment files, folders and patterns into the ``output`` folder, skipping finished work.
+
+    ``on_row`` gets each row as its file finishes. ``progress`` counts files or, where there is
+    only one, its planes or the steps of its exact search. A file that fails is an error row; what
+    is wrong with the batch as a whole raises. After ``cancel`` the table holds what was finished.
+    """
+    if jobs is not None and jobs < 1:
+        raise InputError(f"The number of jobs is {jobs}; give 1 or more.")
+    read_region(settings)
+    with ExitStack() as resources:
+        client = None
+        if scheduler is not None:
+            from otsuvulture.batch.cluster import connect
+
+            client = resources.enter_context(connect(scheduler))
+        resources.enter_context(sole_use(Path(output)))
+        batch = _Batch(inputs, Path(output), settings, extras or Extras(), overwrite, on_row)
+        batch.run(jobs or available_cores(), client, progress or (lambda *_: None), cancel)
+        return batch.summary
+
+
+class _Batch:
+    def __init__(
+        self,
+        arguments: Iterable[PathLike],
+        output: Path,
+        settings: Settings,
+        extras: Extras,
+        overwrite: bool,
+        on_row: Callable[[Row], None] | None,
+    ) -> None:
+        self._output, self._settings, self._extras, self._on_row = output, settings, extras, on_row
+        record = Record(output)
+        own = {folded(str(output.resolve() / name)) for name in (TABLE_NAME, SETTINGS_NAME)}
+        roi = settings.roi and str(Path(settings.roi).resolve())
+        found = Discovery(
+            arguments, output, lambda path: path == roi or folded(path) in own or record.wrote(path)
+        )
+        self._inputs = _without_own_files(found.inputs, own)
+        self._problems = [
+            Row.create(source, settings, status="error", message=message)
+            for source, message in sorted(found.problems.items())
+        ]
+        kinds = output_kinds(settings, extras)
+        self._ledger = Ledger(self._inputs, output, record, settings, kinds, overwrite=overwrite)
+        self.summary = Summary(len(self._inputs) + len(self._problems), len(found.passed_over))
+        self._table_due = monotonic() + _TABLE_SECONDS
+
+    def run(self, jobs: int, client: Any, progress: Progress, cancel: Cancel | None) -> None:
+        self._report(self._problems)
+        if not self._inputs:
+            # A mistyped input must not cost an earlier batch its table.
+            if not (self._output / TABLE_NAME).exists():
+                self._write_table()
+            return
+        clear_partial_files(self._ledger.unsettled_folders())
+        write_settings(self._output / SETTINGS_NAME, self._settings, vars(self._extras))
+        self._ledger.begin()
+        folders = self._ledger.unsettled_folders()
+        try:
+            for source in self._ledger.skipped:
+                self._report(self._ledger.rows(source))
+            self._work(jobs, client, progress, cancel)
+        except BaseException:
+            with suppress(OSError):  # The first failure says more.
+                self._write_table()
+            raise
+        finally:
+            clear_partial_files(folders)
+        self._write_table()
+
+    def _work(self, jobs: int, client: Any, progress: Progress, cancel: Cancel | None) -> None:
+        pending, handed_out = self._ledger.pending, {}
+
+        def job_for(source: Input) -> Job:
+            job = Job(source.path, self._ledger.start(source), self._settings, self._extras)
+            job = job if client is None else _absolute(job)
+            handed_out[job.start] = source
+            return job
+
+        tasks = map(job_for, pending)
+        if client is not None:
+            from otsuvulture.batch.cluster import run_on_cluster
+
+            answers: _Answers = run_on_cluster(client, segment_file, tasks, cancel)
+        elif len(self._inputs) == 1:
+            answers = _in_this_process(tasks, progress, cancel)
+        else:
+            answers = run_tasks(segment_file, tasks, jobs=jobs, cancel=cancel)
+        done = 0
+        progress(done, len(pending))
+        with closing(answers):
+            for done, (job, answer) in enumerate(answers, start=1):
+                if isinstance(answer, WorkerDied):
+                    answer = Outcome.failure(job, str(answer))
+                self._finish(handed_out.pop(job.start), answer)
+                progress(done, len(pending))
+        self.summary.cancelled = done < len(pending)
+
+    def _finish(self, source: Input, outcome: Outcome) -> None:
+        self._ledger.finish(source, outcome)
+        self._report(self._ledger.presented(source, outcome.rows))
+        if monotonic() > self._table_due:
+            with suppress(OSError):  # Excel may hold it open; the last attempt is the one to count.
+                self._write_table()
+
+    def _report(self, rows: Iterable[Row]) -> None:
+        for row in rows:
+            self.summary.count(row)
+            if self._on_row:
+                self._on_row(row)
+
+    def _write_table(self) -> None:
+        started = monotonic()
+        try:
+            write_table(self._output / TABLE_NAME, chain(self._ledger.all_rows(), self._problems))
+        finally:
+            pause = max(_TABLE_SECONDS, (monotonic() - started) / _TABLE_TIME_SHARE)
+            self._table_due = monotonic() + pause
+        self.summary.table = self._output / TABLE_NAME
+
+
+def _without_own_files(inputs: Sequence[Input], own: set[str]) -> list[Input]:
+    """Drop the table and the settings file, which a shell's ``*`` names along with the images."""
+    for source in inputs:
+        if folded(source.location) in own and may_be_image(Path(source.path)):
+            raise InputError(f"The batch would overwrite '{source.path}'; choose another folder.")
+    return [source for source in inputs if folded(source.location) not in own]
+
+
+def _in_this_process(jobs: Iterable[Job], progress: Progress, cancel: Cancel | None) -> _Answers:
+    with suppress(CancelledError):
+        for job in jobs:
+            yield job, segment_file(job, cancel, progress)
+
+
+def _absolute(job: Job) -> Job:
+    """A cluster's workers do not share this process's working folder."""
+    here = Path.cwd()
+    roi = job.settings.roi and str(here / job.settings.roi)
+    settings = replace(job.settings, roi=roi)
+    return Job(str(here / job.source), str(here / job.start), settings, job.extras)

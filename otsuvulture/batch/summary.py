@@ -1,0 +1,67 @@
+"""The totals of a batch."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from otsuvulture.batch.rows import Row
+from otsuvulture.segmentation.wording import spell_gap
+
+_WORDS = {"ok": "segmented", "uniform": "uniform", "skipped": "already done", "error": "failed"}
+
+
+@dataclass
+class Summary:
+    """Counts rows as they come."""
+
+    inputs: int = 0
+    passed_over: int = 0
+    """Files in the folders that are no images."""
+    statuses: Counter[str] = field(default_factory=Counter)
+    checked: int = 0
+    """Swarm runs that were checked against the exact optimum."""
+    missed: int = 0
+    worst_gap: float = 0.0
+    cancelled: bool = False
+    table: Path | None = None
+    """The results table, once it is written."""
+
+    def count(self, row: Row) -> None:
+        """Take one more row into the totals."""
+        self.statuses[row.status] += 1
+        if row.evaluations is not None and row.gap is not None:
+            self.checked += 1
+            self.missed += row.missed
+            self.worst_gap = max(self.worst_gap, row.gap)
+
+    @property
+    def failed(self) -> int:
+        """The number of error rows."""
+        return self.statuses["error"]
+
+    def sentences(self) -> list[str]:
+        """Word the totals for people."""
+        planes = self.statuses.total()
+        subject = _counted(self.inputs, "input")
+        if planes > self.inputs:
+            subject += f" with {planes:,} planes"
+        parts = [f"{self.statuses[s]:,} {word}" for s, word in _WORDS.items() if self.statuses[s]]
+        lines = [f"{subject}: {', '.join(parts) or 'none finished'}."]
+        if self.passed_over:
+            lines.append(f"Passed over {_counted(self.passed_over, 'other file')}.")
+        if self.missed:
+            lines.append(
+                f"The swarm missed the exact optimum in {self.missed:,} of "
+                f"{_counted(self.checked, 'run')}, by up to {spell_gap(self.worst_gap)}; "
+                "exhaustive search never does."
+            )
+        elif self.checked:
+            runs = "" if self.checked == 1 else f" in all {self.checked:,} runs"
+            lines.append(f"The swarm found the exact optimum{runs}.")
+        if self.cancelled:
+            lines.append("Stopped early; the same batch carries on from here.")
+        return lines
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,173 @@
+"""Segmenting one file: what a worker does."""
+
+from collections import deque
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from otsuvulture.batch.outputs import Extras, Outputs
+from otsuvulture.batch.rows import Row
+from otsuvulture.errors import (
+    Cancel,
+    CancelledError,
+    InputError,
+    Progress,
+    explain,
+    stop_if_cancelled,
+)
+from otsuvulture.images import ImageFile, Pixels, Plane, open_image
+from otsuvulture.segmentation import Result, Settings, run_pipeline, run_pooled
+from otsuvulture.segmentation.scene import NoPixelsError
+from otsuvulture.segmentation.wording import verdict
+
+
+@dataclass(frozen=True)
+class Job:
+    """One file's work. ``start`` is the path that its outputs' endings are added to."""
+
+    source: str
+    start: str
+    settings: Settings
+    extras: Extras
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A file's rows, and the size of each output by its ending."""
+
+    rows: Sequence[Row]
+    outputs: Mapping[str, int] = field(default_factory=dict)
+
+    @classmethod
+    def failure(cls, job: Job, message: str) -> "Outcome":
+        """The outcome for a file that gave no mask."""
+        return cls([Row.create(job.source, job.settings, status="error", message=message)])
+
+
+def segment_file(
+    job: Job, cancel: Cancel | None = None, progress: Progress | None = None
+) -> Outcome:
+    """Segment every plane of a file and write its outputs. Any failure becomes an error row.
+
+    ``progress`` follows the planes of a stack, or the exact search of a single image.
+    """
+    try:
+        with ExitStack() as resources:
+            started = perf_counter()
+            file = resources.enter_context(
+                open_image(job.source, max_pixels=job.settings.max_pixels)
+            )
+            outputs = Outputs(job.start, file, job.settings, job.extras, resources)
+            rows = _Run(job, file, outputs, cancel, progress).rows(started)
+            if any(row.status != "error" for row in rows):
+                outputs.save()
+            return Outcome(rows, outputs.written)
+    except CancelledError:
+        raise
+    except Exception as error:
+        return Outcome.failure(job, explain(error))
+
+
+def read_region(settings: Settings) -> Pixels | None:
+    """Read the region mask that the settings name, if any."""
+    if settings.roi is None:
+        return None
+    with open_image(settings.roi, max_pixels=settings.max_pixels) as file:
+        plane, *others = file.planes()
+        if others:
+            raise InputError(
+                f"The region mask '{settings.roi}' has {len(others) + 1} planes; give a single "
+                "one, which then applies to every plane."
+            )
+        return file.read_mask(plane)
+
+
+_Answer = tuple[int, Pixels, Result | NoPixelsError]
+
+
+@dataclass(frozen=True)
+class _Run:
+    job: Job
+    file: ImageFile
+    outputs: Outputs
+    cancel: Cancel | None
+    progress: Progress | None
+
+    def rows(self, started: float) -> list[Row]:
+        planes, rows = self.outputs.planes, {}
+        is_stack = len(planes) > 1
+        for number, image, result in self._answers():
+            if isinstance(result, Result):
+                values = _measures(result) | {"objects": self.outputs.add(number, image, result)}
+            else:
+                values = {"status": "error", "message": str(result)}
+                if is_stack:
+                    self.outputs.add_blank(number, image)
+            del image, result  # or two planes would be in memory while the next is read
+            finished = perf_counter()
+            values |= _place(planes[number]) | {"seconds": round(finished - started, 4)}
+            rows[number] = Row.create(self.job.source, self.job.settings, **values)
+            started = finished
+            if is_stack and self.progress:
+                self.progress(len(rows), len(planes))
+        return [rows[number] for number in range(len(planes))]
+
+    def _answers(self) -> Iterator[_Answer]:
+        planes, roi = self.outputs.planes, read_region(self.job.settings)
+        if not self.job.settings.pool or len(planes) == 1:
+            yield from (self._alone(number, roi) for number in range(len(planes)))
+            return
+        for channel in dict.fromkeys(plane.channel for plane in planes):
+            numbers = [number for number, plane in enumerate(planes) if plane.channel == channel]
+            try:
+                yield from self._pooled(numbers, roi)
+            except NoPixelsError as error:
+                yield from ((number, self.file.read(planes[number]), error) for number in numbers)
+
+    def _alone(self, number: int, roi: Pixels | None) -> _Answer:
+        stop_if_cancelled(self.cancel)
+        planes = self.outputs.planes
+        image = self.file.read(planes[number])
+        progress = self.progress if len(planes) == 1 else None
+        try:
+            result = run_pipeline(
+                image, self.job.settings, roi=roi, cancel=self.cancel, progress=progress
+            )
+        except NoPixelsError as error:
+            return number, image, error
+        return number, image, result
+
+    def _pooled(self, numbers: Sequence[int], roi: Pixels | None) -> Iterator[_Answer]:
+        latest: deque[Pixels] = deque(maxlen=1)
+
+        def read_planes() -> Iterator[Pixels]:
+            for number in numbers:
+                latest.append(self.file.read(self.outputs.planes[number]))
+                yield latest[0]
+
+        results = run_pooled(read_planes, self.job.settings, roi=roi, cancel=self.cancel)
+        for number, result in zip(numbers, results, strict=True):
+            yield number, latest[0], result
+
+
+def _place(plane: Plane) -> dict[str, Any]:
+    size = {"width": plane.width, "height": plane.height}
+    return {"plane": plane.index, "position": plane.label, "channel": plane.channel} | size
+
+
+def _measures(result: Result) -> dict[str, Any]:
+    needs_a_word = result.status == "uniform" or result.solution.missed
+    return {
+        "status": result.status,
+        "message": verdict(result.solution, result.settings) if needs_a_word else "",
+        "thresholds": result.thresholds,
+        "variance": result.variance,
+        "optimum": result.optimum,
+        "gap": result.gap,
+        "evaluations": result.evaluations,
+        "object_fraction": int(np.count_nonzero(result.mask)) / result.mask.size,
+    }

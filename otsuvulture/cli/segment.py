@@ -1,0 +1,128 @@
+"""Threshold images: write each one's mask, and a table of results with one row per plane.
+
+Repeating a command carries on where it stopped.
+"""
+
+import argparse
+import json
+import os
+import sys
+from contextlib import AbstractContextManager, nullcontext
+
+# A batch spreads files over the cores, not matrix products. Left without the threads that numpy
+# starts as it is imported, this process starts sooner and can fork its workers.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+from otsuvulture.batch import Extras, Row, Summary, run_batch
+from otsuvulture.cli.main import FAILED
+from otsuvulture.cli.progress import progress_bar
+from otsuvulture.cli.settings_flags import add_settings_flags, settings_from_flags, stored_settings
+from otsuvulture.errors import InputError
+from otsuvulture.segmentation.wording import spell_gap, spell_thresholds
+
+_EXTRAS = {
+    "figure": "also write a sheet of the image, the mask, the 2D histogram and the convergence",
+    "overlay": "also write the image with the mask's outline",
+    "objects": "also write a table of each object's area, centroid and mean intensity",
+}
+_MOST_ROWS_SHOWN = 12
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
+    parser.add_argument(
+        "inputs",
+        nargs="+",
+        metavar="INPUT",
+        help="a file, a folder or a pattern such as '**/*.tif'",
+    )
+    parser.add_argument(
+        "-o", "--output", required=True, metavar="DIR", help="the folder for masks and results"
+    )
+    add_settings_flags(parser)
+    outputs = parser.add_argument_group("output")
+    for name, description in _EXTRAS.items():
+        outputs.add_argument(f"--{name}", action=argparse.BooleanOptionalAction, help=description)
+    outputs.add_argument(
+        "--json", action="store_true", help="print each row as a line of JSON on standard output"
+    )
+    running = parser.add_argument_group("running")
+    running.add_argument("--overwrite", action="store_true", help="redo work that is finished")
+    running.add_argument(
+        "--jobs", type=int, metavar="N", help="how many files at once (default: one for each core)"
+    )
+    running.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run on this Dask cluster, which shares the files"
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Run the batch and report on it."""
+    if not arguments.output:
+        raise InputError("The output folder's name is empty; give one after -o.")
+    settings = settings_from_flags(arguments)
+    given = {name: value for name in _EXTRAS if (value := getattr(arguments, name)) is not None}
+    extras = Extras(**{**stored_settings(arguments).output, **given})
+    first_rows: list[Row] = []
+
+    def show(row: Row) -> None:
+        if len(first_rows) <= _MOST_ROWS_SHOWN:
+            first_rows.append(row)
+        with _clear_of_the_bar():
+            if arguments.json:
+                print(json.dumps(row.as_dict()), flush=True)
+            if row.status == "error":
+                _say(row.message if f"'{row.input}'" in row.message else _line(row))
+
+    with progress_bar("step") as progress:
+        summary = run_batch(
+            arguments.inputs,
+            arguments.output,
+            settings,
+            extras,
+            overwrite=arguments.overwrite,
+            jobs=arguments.jobs,
+            scheduler=arguments.scheduler,
+            on_row=show,
+            progress=progress,
+        )
+    _summarise(summary, first_rows if len(first_rows) <= _MOST_ROWS_SHOWN else [])
+    return FAILED if summary.failed else 0
+
+
+def _summarise(summary: Summary, rows: list[Row]) -> None:
+    for row in sorted(rows, key=lambda row: (row.input, row.plane or 0)):
+        if row.status != "error":
+            _say(_line(row))
+    for sentence in summary.sentences():
+        _say(sentence)
+    if summary.statuses["skipped"]:
+        _say("--overwrite redoes finished work.")
+    if summary.table:
+        _say(f"Results: {summary.table}")
+
+
+def _line(row: Row) -> str:
+    subject = f"{row.input} {row.position}".strip()
+    if not row.thresholds:
+        return f"{subject}: {row.message}"
+    facts = [f"thresholds {spell_thresholds(row.thresholds)}", f"{row.object_fraction:.1%} object"]
+    if row.objects is not None:
+        facts.append(f"{row.objects:,} counted")
+    if row.gap:
+        facts.append(f"{spell_gap(row.gap)} below the optimum")
+    return f"{subject}: {', '.join(facts)}"
+
+
+def _say(text: str) -> None:
+    """Print for people. A file's name must not be able to send codes to the terminal."""
+    print("".join(c if c >= " " else repr(c)[1:-1] for c in text), file=sys.stderr)
+
+
+def _clear_of_the_bar() -> AbstractContextManager[object]:
+    if not sys.stderr.isatty():
+        return nullcontext()
+    from tqdm import tqdm
+
+    clearing: AbstractContextManager[object] = tqdm.external_write_mode(file=sys.stderr)
+    return clearing
