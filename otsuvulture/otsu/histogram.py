@@ -1,0 +1,87 @@
+"""The 2D histogram of (pixel, neighbourhood mean)."""
+
+import threading
+from collections.abc import Callable
+
+import cv2
+import numpy as np
+
+from otsuvulture.otsu.criterion import LEVELS
+from otsuvulture.strips import map_strips
+
+# OpenCV's 8-bit blur divides in fixed or single precision. The tests show that it rounds every
+# possible sum correctly up to this window.
+_LARGEST_QUICK_WINDOW = 15
+# calcHist counts in float32, which is exact up to here.
+_LARGEST_COUNT = 1 << 24
+
+
+def neighbourhood_mean(
+    levels: np.ndarray, window: int, valid: np.ndarray | None = None
+) -> np.ndarray:
+    """Give the rounded mean of the ``window`` x ``window`` square around each pixel.
+
+    Borders mirror with the edge pixel repeated. Pixels where ``valid`` is False stay out of
+    their neighbours' means.
+
+    >>> neighbourhood_mean(np.array([[0, 0, 90]], np.uint8), 3).tolist()
+    [[0, 30, 60]]
+    """
+    size = (window, window)
+    if valid is None and window <= _LARGEST_QUICK_WINDOW:
+        return cv2.blur(levels, size, borderType=cv2.BORDER_REFLECT)
+
+    def total(values: np.ndarray) -> np.ndarray:
+        return cv2.boxFilter(
+            values, cv2.CV_64F, size, normalize=False, borderType=cv2.BORDER_REFLECT
+        )
+
+    if valid is None:
+        means = total(levels) / window**2
+    else:
+        means = total(levels * valid) / np.maximum(total(valid.view(np.uint8)), 1)
+    return np.asarray(means + 0.5, np.uint8)
+
+
+def visit_strips(
+    visit: Callable[[slice, np.ndarray], None],
+    levels: np.ndarray,
+    window: int,
+    valid: np.ndarray | None,
+) -> None:
+    """Call ``visit`` with each strip's rows and their neighbourhood means, on several threads.
+
+    Working the means out again for each pass is as quick as storing them, and needs no memory.
+    """
+    reach = window // 2
+
+    def work(rows: slice) -> None:
+        wide = slice(max(rows.start - reach, 0), rows.stop + reach)
+        means = neighbourhood_mean(levels[wide], window, None if valid is None else valid[wide])
+        visit(rows, means[rows.start - wide.start : rows.stop - wide.start])
+
+    map_strips(work, levels.shape, min_rows=2 * window)
+
+
+def count_pairs(levels: np.ndarray, window: int, valid: np.ndarray | None = None) -> np.ndarray:
+    """Count the valid pixels of a uint8 image into a 256 x 256 table, indexed ``[f, g]``."""
+    histogram = np.zeros((LEVELS, LEVELS), np.int64)
+    lock = threading.Lock()
+
+    def count(rows: slice, means: np.ndarray) -> None:
+        pixels, means = levels[rows].reshape(1, -1), means.reshape(1, -1)
+        chosen = None if valid is None else valid[rows].reshape(1, -1).view(np.uint8)
+        for start in range(0, pixels.size, _LARGEST_COUNT):
+            part = np.s_[:, start : start + _LARGEST_COUNT]
+            counts = cv2.calcHist(
+                [pixels[part], means[part]],
+                [0, 1],
+                None if chosen is None else chosen[part],
+                [LEVELS, LEVELS],
+                [0, LEVELS, 0, LEVELS],
+            )
+            with lock:
+                np.add(histogram, counts.astype(np.int64), out=histogram)
+
+    visit_strips(count, levels, window, valid)
+    return histogram
