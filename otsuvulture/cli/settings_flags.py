@@ -1,0 +1,65 @@
+"""The flags that fill ``Settings``, made from its fields."""
+
+import argparse
+from collections.abc import Collection
+from typing import Any
+
+from otsuvulture.segmentation.kinds import Assignments, Choice, Several, Switch
+from otsuvulture.segmentation.option import Option
+from otsuvulture.segmentation.settings import GROUPS, OPTIONS, Settings
+from otsuvulture.segmentation.settings_file import SettingsFile, read_settings
+
+
+def add_settings_flags(
+    parser: argparse.ArgumentParser,
+    groups: Collection[str] = tuple(GROUPS),
+    *,
+    without: Collection[str] = (),
+) -> None:
+    """Add ``--settings`` and a flag for each setting of the ``groups``, ``without`` some."""
+    parser.add_argument(
+        "--settings", metavar="FILE", help="start from this settings file; flags override it"
+    )
+    for group, title in GROUPS.items():
+        if group in groups:
+            section = parser.add_argument_group(title.lower())
+            for option in OPTIONS.values():
+                if option.group == group and option.name not in without:
+                    section.add_argument(option.flag, **_describe(option))
+
+
+def settings_from_flags(arguments: argparse.Namespace) -> Settings:
+    """Apply the flags that were given to the settings file, or to the defaults."""
+    given = {name: getattr(arguments, _destination(name), None) for name in OPTIONS}
+    return stored_settings(arguments).settings.updated(
+        **{
+            name: ",".join(value) if isinstance(value, list) else value
+            for name, value in given.items()
+            if value is not None
+        }
+    )
+
+
+def stored_settings(arguments: argparse.Namespace) -> SettingsFile:
+    """Read the file that ``--settings`` names, or give the defaults."""
+    return read_settings(arguments.settings) if arguments.settings else SettingsFile(Settings())
+
+
+def _destination(name: str) -> str:
+    """Keep settings apart from a command's own flags of the same name."""
+    return f"setting_{name}"
+
+
+def _describe(option: Option) -> dict[str, Any]:
+    kind = option.kind
+    described = {"dest": _destination(option.name), "help": option.help.replace("%", "%%")}
+    if isinstance(kind, Switch):
+        return described | {"action": argparse.BooleanOptionalAction}
+    described["metavar"] = (
+        "|".join(kind.names) if isinstance(kind, Choice) else option.metavar or "N"
+    )
+    if option.default not in (None, ()):
+        described["help"] += f" (default: {option.spell(option.default)})"
+    if isinstance(kind, Assignments) or (isinstance(kind, Several) and kind.count is None):
+        described["action"] = "append"
+    return described

@@ -1,0 +1,137 @@
+"""Single panels about one segmentation, each drawn onto given axes."""
+
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm, PowerNorm
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from otsuvulture.otsu import LEVELS, Criterion, Pairs
+from otsuvulture.plots.style import GREEN, VERMILION
+from otsuvulture.prepare import Scale
+from otsuvulture.segmentation import Solution
+
+_PLANE = (-0.5, LEVELS - 0.5, -0.5, LEVELS - 0.5)
+_LONGEST_SIDE = 1200
+
+
+def shrink(picture: np.ndarray, side: int = _LONGEST_SIDE) -> np.ndarray:
+    """Average an 8-bit picture or a mask down until it fits a square; a mask becomes 0 to 255."""
+    pixels = picture.view(np.uint8) * np.uint8(255) if picture.dtype == bool else picture
+    factor = side / max(pixels.shape[:2])
+    if factor >= 1:
+        return pixels
+    size = [max(1, round(length * factor)) for length in pixels.shape[1::-1]]
+    return cv2.resize(pixels, size, interpolation=cv2.INTER_AREA)
+
+
+def draw_picture(axes: Axes, picture: np.ndarray, title: str) -> Artist:
+    """Show an 8-bit grey or RGB picture, or a mask."""
+    axes.set(xticks=[], yticks=[])
+    axes.set_title(title, fontsize=10)
+    return axes.imshow(shrink(picture), cmap="gray", vmin=0, vmax=255)
+
+
+def draw_histogram(axes: Axes, histogram: np.ndarray, scale: Scale) -> None:
+    """Show how many pixels have each value and mean, on a logarithmic scale."""
+    norm = LogNorm(1, max(2, histogram.max()))
+    axes.imshow(histogram.T, origin="lower", extent=_PLANE, norm=norm, cmap="cividis")
+    _label_plane(axes, scale, "2D histogram (log scale)", "pixel value", "neighbourhood mean")
+
+
+def draw_surface(axes: Axes, histogram: np.ndarray, scale: Scale, cmap: str = "cividis") -> None:
+    """Show the two-class criterion for every pair of thresholds."""
+    surface = Criterion(histogram).surface()
+    # The top is broad and flat; a steep power spends the colours where the search is decided.
+    norm = PowerNorm(4, 0, surface.max() or 1)
+    axes.imshow(surface.T, origin="lower", extent=_PLANE, norm=norm, cmap=cmap)
+    _label_plane(axes, scale, "Two-class variance", "pixel threshold s", "mean threshold t")
+
+
+def class_borders(pairs: Pairs) -> tuple[list[float], list[float]]:
+    """Trace the borders between the classes as one broken line; each third point is a corner."""
+    edge = _PLANE[0]
+    x = [value for s, _ in pairs for value in (edge, s + 0.5, s + 0.5, np.nan)]
+    y = [value for _, t in pairs for value in (t + 0.5, t + 0.5, edge, np.nan)]
+    return x, y
+
+
+def draw_thresholds(axes: Axes, pairs: Pairs, label: str) -> Line2D:
+    """Draw the class regions that threshold pairs make, with a ring on each pair."""
+    (line,) = axes.plot(
+        *class_borders(pairs),
+        color=VERMILION,
+        linewidth=1.5,
+        label=label,
+        scalex=False,
+        scaley=False,
+    )
+    line.set(marker="o", markevery=slice(1, None, 4), markersize=11, markerfacecolor="none")
+    line.set_markeredgewidth(2)
+    return line
+
+
+def draw_optimum(axes: Axes, pairs: Pairs) -> None:
+    """Mark the exact optimum."""
+    s, t = np.array(pairs).T + 0.5
+    axes.scatter(
+        s,
+        t,
+        s=90,
+        c=GREEN,
+        marker="*",
+        edgecolors="white",
+        linewidths=0.7,
+        label="optimum",
+        zorder=3,
+    )
+
+
+def draw_both_thresholds(axes: Axes, solution: Solution, label: str) -> None:
+    """Draw the chosen thresholds and the optimum, with a legend."""
+    if solution.chosen.pairs:
+        draw_thresholds(axes, solution.chosen.pairs, label)
+        if solution.exact:
+            draw_optimum(axes, solution.exact.pairs)
+        axes.legend(loc="lower right", fontsize=8)
+
+
+def draw_convergence(axes: Axes, solution: Solution, label: str) -> None:
+    """Plot the swarm's best variance against its evaluations, below the optimum."""
+    axes.set_title("Convergence", fontsize=10)
+    found = solution.found
+    if found is None:
+        axes.set(xticks=[], yticks=[])
+        axes.text(0.5, 0.5, "No swarm ran", ha="center", va="center", transform=axes.transAxes)
+        return
+    axes.plot(found.spent, -found.history, color=VERMILION, drawstyle="steps-post", label=label)
+    if solution.exact:
+        axes.axhline(solution.exact.variance, color=GREEN, linestyle="--", label="optimum")
+    axes.set_xlabel("evaluations", fontsize=9)
+    axes.set_ylabel("best variance", fontsize=9)
+    axes.ticklabel_format(useOffset=False)
+    axes.locator_params(nbins=5)
+    axes.grid(True)
+    axes.legend(loc="lower right", fontsize=8)
+
+
+def _label_plane(axes: Axes, scale: Scale, title: str, *labels: str) -> None:
+    """Title the plane of levels, and tick it at round numbers of the image's own units."""
+    axes.set(xlim=_PLANE[:2], ylim=_PLANE[2:])
+    axes.set_title(title, fontsize=10)
+    for axis, label in zip((axes.xaxis, axes.yaxis), labels, strict=True):
+        axis.set_label_text(label, fontsize=9)
+        axis.set_ticks(_round_levels(scale))
+        axis.set_major_formatter(
+            FuncFormatter(lambda level, _: f"{scale.low + level * scale.step:.6g}")
+        )
+
+
+def _round_levels(scale: Scale) -> Sequence[float]:
+    values = MaxNLocator(4).tick_values(scale.low, scale.low + (LEVELS - 1) * scale.step)
+    levels = [(value - scale.low) / scale.step for value in values]
+    return [level for level in levels if _PLANE[0] <= level <= _PLANE[1]]

@@ -1,0 +1,78 @@
+"""The linear map between an image's own units and 256 levels."""
+
+import math
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from otsuvulture.strips import map_strips
+
+TOP_LEVEL = 255
+# A level ends just past the half, so that whole-number data never lies on the boundary and
+# "level > s" always means "value > the reported threshold".
+_BOUNDARY = 0.501
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Maps ``low`` to level 0 and ``high`` to level 255; values beyond them are clipped."""
+
+    low: float = 0
+    high: float = TOP_LEVEL
+    whole: bool = True
+    """Whether the image holds whole numbers."""
+
+    @property
+    def step(self) -> float:
+        """The width of one level, in the image's units."""
+        span = self.high - self.low
+        if math.isinf(span):
+            return self.high / TOP_LEVEL - self.low / TOP_LEVEL
+        return span / TOP_LEVEL or 1.0
+
+    def merge(self, other: "Scale") -> "Scale":
+        """Give the scale that covers both, for planes that share thresholds."""
+        return Scale(
+            min(self.low, other.low), max(self.high, other.high), self.whole and other.whole
+        )
+
+    def to_levels(self, values: np.ndarray) -> np.ndarray:
+        """Map a grey image to uint8. 8-bit data on its own scale is returned as it is."""
+        if values.dtype == np.uint8 and self == Scale():
+            return values
+        levels = np.empty(values.shape, np.uint8)
+        map_strips(lambda rows: self._convert(values[rows], levels[rows]), values.shape)
+        return levels
+
+    def to_units(self, level: int) -> float:
+        """Give the greatest value that ``level`` holds: a threshold in the image's units."""
+        if self.whole and self.step == 1:
+            return self.low + level
+        value = self.low + (level + _BOUNDARY) * self.step
+        # Below two units a level, a whole number would no longer say which level is meant.
+        return math.floor(value) if self.whole and self.step > 2 else value
+
+    def from_units(self, threshold: float) -> int:
+        """Give the level whose end is nearest a threshold; -1 if it is below them all."""
+        if self.whole and self.step == 1:
+            return math.floor(min(max(threshold - self.low, -1), TOP_LEVEL))
+        return round(min(max((threshold - self.low) / self.step - _BOUNDARY, -1), TOP_LEVEL))
+
+    def _convert(self, values: np.ndarray, levels: np.ndarray) -> None:
+        offset = 0.5 - _BOUNDARY
+        if values.dtype == np.uint16 and self.whole and self.low >= 0:
+            above = np.maximum(values, np.full(values.shape[1], self.low, np.uint16))
+            above -= int(self.low)
+            cv2.convertScaleAbs(above, levels, 1 / self.step, offset)
+            return
+        with np.errstate(over="ignore", invalid="ignore"):
+            if values.dtype.kind in "iu" and values.itemsize == 8 and self.whole:
+                # Subtracted as integers: float64 cannot tell the largest of them apart.
+                low = max(int(self.low), np.iinfo(values.dtype).min)
+                places = (np.maximum(values, low) - low).view(np.uint64) / self.step
+            else:
+                places = np.subtract(values, self.low, dtype=np.float64)
+                places /= self.step
+        places += 0.5 + offset
+        levels[:] = np.fmin(np.fmax(places, 0, out=places), TOP_LEVEL, out=places)

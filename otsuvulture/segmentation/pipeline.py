@@ -1,0 +1,148 @@
+"""The one pipeline: prepare > histogram > search > label > clean up."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from functools import reduce
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from otsuvulture.errors import Cancel, InputError, Progress, stop_if_cancelled
+from otsuvulture.files import PathLike
+from otsuvulture.optimize import Method
+from otsuvulture.otsu import label_image
+from otsuvulture.prepare import Scale
+from otsuvulture.segmentation.cleanup import clean_up
+from otsuvulture.segmentation.result import Result
+from otsuvulture.segmentation.scene import NoPixelsError, Scene, build_scene, own_scale
+from otsuvulture.segmentation.settings import Settings
+from otsuvulture.segmentation.solution import Solution, solve
+
+T = TypeVar("T")
+
+_ABOUT_FILES = {
+    "channel": "pass it to read_image instead",
+    "max_pixels": "pass it to read_image instead",
+    "pool": "use 'otsuvulture segment --pool' for a stack",
+}
+
+
+def segment(
+    image: ArrayLike,
+    method: str | Method | None = None,
+    *,
+    roi: ArrayLike | PathLike | None = None,
+    **settings: Any,
+) -> Result:
+    """Split an image into object and background, or into several classes, by 2D Otsu.
+
+    ``image`` is a grey ``(H, W)`` or RGB(A) ``(H, W, 3 or 4)`` array of any real type, and is
+    never changed. A pixel's class is the number of threshold pairs ``(s, t)`` for which its value
+    exceeds ``s`` or its neighbourhood's mean exceeds ``t``. ``roi`` is a mask, or the path of one,
+    outside which pixels are left out.
+
+    Every setting is a keyword. The main ones and their defaults are ``method="beta-pavoa"``,
+    ``classes=2``, ``window=3``, ``preset="plain"``, ``foreground="bright"``, ``population=50``,
+    ``iterations=200``, ``seed=0`` and ``check=False``. A preset changes the defaults, and a
+    keyword beats the preset.
+
+    >>> result = segment(np.array([[10, 10, 200, 200]], np.uint8))
+    >>> result.mask.tolist(), result.thresholds, result.gap
+    ([[False, False, True, True]], ((10, 73),), 0.0)
+    """
+    for name in settings.keys() & _ABOUT_FILES.keys():
+        raise InputError(f"'{name}' applies to files, not to an array; {_ABOUT_FILES[name]}.")
+    if method is not None:
+        settings["method"] = method
+    if isinstance(roi, str | os.PathLike):
+        return run_pipeline(image, Settings.create(roi=roi, **settings))
+    return run_pipeline(image, Settings.create(**settings), roi=roi)
+
+
+def run_pipeline(
+    image: ArrayLike,
+    settings: Settings,
+    *,
+    roi: ArrayLike | None = None,
+    cancel: Cancel | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Segment one image. ``progress`` follows a long exhaustive search."""
+    scene = build_scene(image, settings, roi=roi)
+    solution = solve(scene.histogram, scene.scale, settings, cancel=cancel, progress=progress)
+    return finish(scene, solution, settings)
+
+
+def run_pooled(
+    read_planes: Callable[[], Iterable[np.ndarray]],
+    settings: Settings,
+    *,
+    roi: ArrayLike | None = None,
+    cancel: Cancel | None = None,
+    progress: Progress | None = None,
+) -> Iterator[Result]:
+    """Segment planes with shared thresholds, reading them three times to hold only one at once."""
+    scale, histogram = pool_planes(read_planes, settings, roi=roi, cancel=cancel)
+    solution = solve(histogram, scale, settings, cancel=cancel, progress=progress)
+    for plane in read_planes():
+        stop_if_cancelled(cancel)
+        try:
+            yield finish(build_scene(plane, settings, roi=roi, scale=scale), solution, settings)
+        except NoPixelsError:
+            yield _empty(plane.shape[:2], solution, settings)
+
+
+def pool_planes(
+    read_planes: Callable[[], Iterable[np.ndarray]],
+    settings: Settings,
+    *,
+    roi: ArrayLike | None = None,
+    cancel: Cancel | None = None,
+) -> tuple[Scale, np.ndarray]:
+    """Give the scale that covers all planes, and their joint histogram on it."""
+
+    def of_each(measure: Callable[[np.ndarray], T]) -> Iterator[T]:
+        for plane in read_planes():
+            stop_if_cancelled(cancel)
+            with suppress(NoPixelsError):
+                yield measure(plane)
+
+    scales = list(of_each(lambda plane: own_scale(plane, settings, roi=roi)))
+    if not scales:
+        raise NoPixelsError
+    scale = reduce(Scale.merge, scales)
+    scenes = of_each(lambda plane: build_scene(plane, settings, roi=roi, scale=scale))
+    return scale, reduce(np.add, (scene.histogram for scene in scenes))
+
+
+def finish(scene: Scene, solution: Solution, settings: Settings) -> Result:
+    """Label the pixels, pick the object's classes and clean the mask up."""
+    if not solution.chosen.pairs:
+        return _empty(scene.levels.shape, solution, settings)
+    labels = label_image(scene.levels, settings.window, solution.chosen.pairs, scene.valid)
+    mask = clean_up(
+        object_mask(labels, settings, scene.valid),
+        min_size=settings.min_size,
+        fill_holes=settings.fill_holes,
+        clear_border=settings.clear_border,
+    )
+    if settings.fill_holes and scene.valid is not None:
+        mask &= scene.valid
+    return Result(mask, labels, settings, solution)
+
+
+def object_mask(labels: np.ndarray, settings: Settings, valid: np.ndarray | None) -> np.ndarray:
+    """Mark the valid pixels whose class belongs to the object."""
+    first, *others = settings.object_classes
+    mask: np.ndarray = labels == first
+    for number in others:
+        mask |= labels == number
+    if valid is not None:
+        mask &= valid
+    return mask
+
+
+def _empty(shape: tuple[int, ...], solution: Solution, settings: Settings) -> Result:
+    return Result(np.zeros(shape, bool), np.zeros(shape, np.uint8), settings, solution)

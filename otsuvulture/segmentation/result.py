@@ -1,0 +1,62 @@
+"""What segmenting an image gives."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from otsuvulture.segmentation.settings import Settings
+from otsuvulture.segmentation.solution import Solution
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A segmented image. ``settings`` and ``solution`` are internal, and may change."""
+
+    mask: np.ndarray = field(repr=False)
+    """True for the object, after any clean-up."""
+    labels: np.ndarray = field(repr=False)
+    """Each pixel's class as uint8, the darkest being 0; also 0 where a pixel was left out."""
+    settings: Settings = field(repr=False)
+    solution: Solution = field(repr=False)
+
+    def __repr__(self) -> str:
+        return (
+            f"Result(status={self.status!r}, thresholds={self.thresholds}, "
+            f"variance={self.variance}, gap={self.gap})"
+        )
+
+    @property
+    def status(self) -> str:
+        """``"ok"``, or ``"uniform"`` for an image of one value, which has no threshold."""
+        return "ok" if self.solution.chosen.pairs else "uniform"
+
+    @property
+    def thresholds(self) -> tuple[tuple[float, float], ...]:
+        """The pairs ``(s, t)`` for the pixel and its mean, in the image's units."""
+        return self.solution.in_units(self.solution.chosen.pairs)
+
+    @property
+    def variance(self) -> float:
+        """The between-class variance, in squared levels."""
+        return self.solution.chosen.variance
+
+    @property
+    def optimum(self) -> float | None:
+        """The greatest possible variance; None where no exhaustive search ran."""
+        return self.solution.exact.variance if self.solution.exact else None
+
+    @property
+    def gap(self) -> float | None:
+        """``(optimum - variance) / optimum``; None where no exhaustive search ran."""
+        return self.solution.gap
+
+    @property
+    def history(self) -> np.ndarray:
+        """The best variance after each iteration; one entry where no swarm ran."""
+        found = self.solution.found
+        return -found.history if found else np.array([self.variance])
+
+    @property
+    def evaluations(self) -> int | None:
+        """How many candidates the swarm scored; None where no swarm ran."""
+        return self.solution.found.nfev if self.solution.found else None

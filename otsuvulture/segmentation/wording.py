@@ -1,0 +1,46 @@
+"""A result in plain words, the same in the window, the figures and the commands."""
+
+from collections.abc import Iterable
+
+from otsuvulture.optimize import find_method
+from otsuvulture.segmentation.settings import EXHAUSTIVE, Settings
+from otsuvulture.segmentation.solution import Solution
+
+
+def method_title(settings: Settings) -> str:
+    """Name what chose the thresholds."""
+    if settings.thresholds:
+        return "Manual"
+    return (
+        "Exhaustive search" if settings.method == EXHAUSTIVE else find_method(settings.method).title
+    )
+
+
+def verdict(solution: Solution, settings: Settings) -> str:
+    """Say in one sentence how good the thresholds are."""
+    if not solution.chosen.pairs:
+        return "The image holds a single value, so it has no threshold and the mask is empty."
+    title, found = method_title(settings), solution.found
+    if solution.exact is None:
+        spent = f"{title} spent {found.nfev:,} evaluations; its" if found else "These"
+        return f"{spent} thresholds were not checked against the exact optimum."
+    shortfall = f"{spell_gap(solution.gap)} below the exact optimum"
+    if settings.thresholds:
+        return f"These thresholds are {shortfall if solution.missed else 'the exact optimum'}."
+    if found is None:
+        return "Exhaustive search found the exact optimum."
+    if solution.missed:
+        return f"{title} ended {shortfall} after {found.nfev:,} evaluations."
+    return (
+        f"{title} found the exact optimum after {found.found_at:,} of {found.nfev:,} evaluations."
+    )
+
+
+def spell_gap(gap: float | None) -> str:
+    """Give a gap as a percentage with two significant digits."""
+    return "not checked" if gap is None else f"{float(f'{100 * gap:.2g}'):g}%"
+
+
+def spell_thresholds(thresholds: Iterable[tuple[float, float]]) -> str:
+    """Give threshold pairs for people to read."""
+    return " ".join(f"({s:.6g}, {t:.6g})" for s, t in thresholds) or "none"
