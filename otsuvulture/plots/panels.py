@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from otsuvulture.otsu import LEVELS, Criterion, Pairs
-from otsuvulture.plots.style import GREEN, VERMILION
+from otsuvulture.plots.colours import GREEN, VERMILION
 from otsuvulture.prepare import Scale
 from otsuvulture.segmentation import Solution
 

@@ -1,12 +1,12 @@
 """Saving a figure in the format that its file name asks for."""
 
-import warnings
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
 from otsuvulture.errors import InputError
 from otsuvulture.files import PathLike, atomic_write
+from otsuvulture.plots.style import drawing
 
 FORMATS = ("png", "svg", "pdf")
 
@@ -16,7 +16,5 @@ def save_figure(figure: Figure, path: PathLike) -> None:
     kind = Path(path).suffix.lower().lstrip(".")
     if kind not in FORMATS:
         raise InputError(f"Cannot save a figure as '{path}'; end the name in .png, .svg or .pdf.")
-    with atomic_write(path) as stream, warnings.catch_warnings():
-        # A file name in a script that the font lacks is drawn as boxes, which is warning enough.
-        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+    with atomic_write(path) as stream, drawing():
         figure.savefig(stream, format=kind, dpi=130)

@@ -1,29 +1,28 @@
-"""Colours and text rules that every figure shares."""
+"""The look and the text rules that every figure shares."""
 
-from dataclasses import dataclass
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-# Okabe and Ito's palette, which people with any common colour blindness can tell apart.
-BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
-SKY, PURPLE, YELLOW, GREY = "#56B4E9", "#CC79A7", "#F0E442", "#999999"
-SERIES = (VERMILION, BLUE, GREEN, ORANGE, PURPLE, SKY, GREY)
+from otsuvulture.plots.colours import *  # noqa: F403
+from otsuvulture.plots.colours import LIGHT, Theme
+
+_LOCK = threading.RLock()
 
 
-@dataclass(frozen=True)
-class Theme:
-    """The colours of a figure's paper, text and grid."""
-
-    paper: str
-    ink: str
-    grid: str
-
-
-LIGHT = Theme(paper="#ffffff", ink="#1c1e21", grid="#dfe2e6")
-DARK = Theme(paper="#1f2226", ink="#e6e8eb", grid="#3d424a")
+@contextmanager
+def drawing() -> Iterator[None]:
+    """Surround the drawing of a figure: matplotlib's text layout is shared between threads."""
+    # A file name in a script that the font lacks is drawn as boxes, which is warning enough.
+    warnings.filterwarnings("ignore", "Glyph .* missing from font")
+    with _LOCK:
+        yield
 
 
 def new_figure(width: float, height: float) -> Figure:
@@ -58,5 +57,6 @@ def rasterize(figure: Figure) -> np.ndarray:
     from matplotlib.backends.backend_agg import FigureCanvasAgg
 
     canvas = FigureCanvasAgg(figure)
-    canvas.draw()
+    with drawing():
+        canvas.draw()
     return np.array(canvas.buffer_rgba())

@@ -10,7 +10,7 @@ from otsuvulture.segmentation.settings_file import read_settings, write_settings
 
 UNUSUAL = {
     "method": "pso",
-    "parameters": {"inertia": 0.5},
+    "parameters": {"w": 0.5},
     "thresholds": [(-1.5, 2), (30, 4e5)],
     "keep": [0, 2],
     "evaluations": 900,

@@ -1,0 +1,91 @@
+"""Small constructors that keep layouts short, users' text plain and controls named."""
+
+from collections.abc import Callable
+from html import escape
+from typing import TypeVar
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QBoxLayout, QLabel, QLayout, QPushButton, QWidget
+
+W = TypeVar("W", bound=QWidget)
+
+STRETCH = None
+"""Among the items of a row or column, the place that takes up spare room."""
+
+Item = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
+
+
+def named(widget: W, name: str, tip: str = "") -> W:
+    """Give a widget the name that screen readers say, and a tooltip."""
+    widget.setAccessibleName(name)
+    if tip:
+        widget.setToolTip(plain_tip(tip))
+        widget.setAccessibleDescription(tip)
+    return widget
+
+
+def plain_tip(text: str) -> str:
+    """Make a tooltip that wraps, and in which a user's text is never read as markup."""
+    return f"<qt>{escape(text)}</qt>"
+
+
+def label(text: str = "", *, wrap: bool = False, bold: bool = False) -> QLabel:
+    """Make a label that shows its text as it is."""
+    widget = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    font = widget.font()
+    font.setBold(bold)
+    widget.setFont(font)
+    return widget
+
+
+def button(text: str, clicked: Callable[[], object], tip: str = "") -> QPushButton:
+    """Make a push button."""
+    widget = named(QPushButton(text), text.replace("&", "").rstrip("…"), tip)
+    widget.clicked.connect(lambda: clicked())
+    return widget
+
+
+def row(*items: Item) -> QBoxLayout:
+    """Lay items out from left to right; ``(item, n)`` gives one a stretch factor."""
+    return _box(QBoxLayout.Direction.LeftToRight, items)
+
+
+def column(*items: Item) -> QBoxLayout:
+    """Lay items out from top to bottom; ``(item, n)`` gives one a stretch factor."""
+    return _box(QBoxLayout.Direction.TopToBottom, items)
+
+
+def panel(layout: QLayout, margin: int = 0) -> QWidget:
+    """Wrap a layout in a widget."""
+    widget = QWidget()
+    layout.setContentsMargins(margin, margin, margin, margin)
+    widget.setLayout(layout)
+    return widget
+
+
+def to_qimage(pixels: np.ndarray) -> QImage:
+    """Copy a uint8 grey, RGB or RGBA array into an image."""
+    formats = QImage.Format
+    kind = {
+        (): formats.Format_Grayscale8,
+        (3,): formats.Format_RGB888,
+        (4,): formats.Format_RGBA8888,
+    }
+    pixels = np.ascontiguousarray(pixels)
+    height, width = pixels.shape[:2]
+    return QImage(pixels.data, width, height, pixels[0].nbytes, kind[pixels.shape[2:]]).copy()
+
+
+def _box(direction: QBoxLayout.Direction, items: tuple[Item, ...]) -> QBoxLayout:
+    box = QBoxLayout(direction)
+    for entry in items:
+        item, stretch = entry if isinstance(entry, tuple) else (entry, 0)
+        if item is None:
+            box.addStretch(1)
+        elif isinstance(item, QLayout):
+            box.addLayout(item, stretch)
+        else:
+            box.addWidget(item, stretch)
+    return box
