@@ -29,8 +29,7 @@ def _overview() -> list[str]:
         as_text(Table("Methods", columns, main, labels=2)),
         as_text(Table("Ablations", columns, list(rows.values()), labels=2)),
         "[reconstruction]: its paper leaves a part open, which was filled in here.\n"
-        "'otsuvulture methods NAME' shows that part, the moves, and the parameters, which\n"
-        "--parameter NAME=VALUE sets.",
+        "'otsuvulture methods NAME' shows that part, its moves and its parameters.",
     ]
 
 

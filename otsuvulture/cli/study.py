@@ -48,7 +48,8 @@ def add_study_flags(parser: argparse.ArgumentParser, usual_methods: str) -> None
         help="give the methods equal iterations, as the papers do, and not equal evaluations",
     )
     add(
-        "--parameter",
+        OPTIONS["parameters"].flag,
+        dest="parameters",
         action="append",
         default=[],
         metavar="[METHOD.]NAME=VALUE",
@@ -79,7 +80,7 @@ def study_from_flags(
     if arguments.methods is not None:
         names = [name.lower() for name in split_names(arguments.methods)]
         methods = [m for name in names for m in sets.get(name, [name])]
-    given = dict(OPTIONS["parameters"].convert(",".join(arguments.parameter)))
+    given = dict(OPTIONS["parameters"].convert(",".join(arguments.parameters)))
     return Study.create(
         problems,
         methods,

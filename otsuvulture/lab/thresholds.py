@@ -8,7 +8,15 @@ from otsuvulture.errors import Cancel, InputError, Progress
 from otsuvulture.lab.problem import Exhaustive, Problem
 from otsuvulture.otsu import LEVELS, Pairs
 from otsuvulture.prepare import Scale
-from otsuvulture.segmentation import EXHAUSTIVE, HIT, Scene, Settings, ThresholdProblem, solve
+from otsuvulture.segmentation import (
+    EXHAUSTIVE,
+    HIT,
+    OPTIONS,
+    Scene,
+    Settings,
+    ThresholdProblem,
+    solve,
+)
 from otsuvulture.segmentation.wording import spell_thresholds
 
 
@@ -38,6 +46,17 @@ def threshold_problem(
             _spell(exact.pairs, scene.scale), exact.seconds, LEVELS**2 if classes == 2 else None
         ),
     )
+
+
+def study_title(settings: Settings) -> str:
+    """Name a study of thresholds by the settings that shape its histograms."""
+    shown = {"classes", "preset", "window"} | {
+        name
+        for name in settings.explicit()
+        if OPTIONS[name].group in ("prepare", "input") or name == "foreground"
+    }
+    values = (f"{n} {o.spell(getattr(settings, n))}" for n, o in OPTIONS.items() if n in shown)
+    return f"Swarms against the exact thresholds ({', '.join(values)})"
 
 
 def _spell_position(thresholds: ThresholdProblem, scale: Scale, x: np.ndarray) -> str:

@@ -1,0 +1,85 @@
+"""Run swarms on images' thresholds at equal evaluations, beside the exact optimum.
+
+A stack is represented by its first plane. Runs are 50 vultures x 200 iterations unless a flag or
+the settings file says otherwise.
+"""
+
+import argparse
+import sys
+from collections import Counter
+from dataclasses import replace
+
+from otsuvulture.batch.discovery import Discovery
+from otsuvulture.cli.progress import progress_bar
+from otsuvulture.cli.settings_flags import add_settings_flags, settings_from_flags
+from otsuvulture.cli.study import (
+    METHOD_SETS,
+    add_study_flags,
+    check_folder,
+    run_and_report,
+    study_from_flags,
+)
+from otsuvulture.errors import InputError, explain
+from otsuvulture.images import open_image
+from otsuvulture.lab.problem import Problem
+from otsuvulture.lab.suites import USUAL_METHODS
+from otsuvulture.lab.thresholds import study_title, threshold_problem
+from otsuvulture.optimize import Limits
+from otsuvulture.segmentation import EXHAUSTIVE, Settings, build_scene
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("inputs", nargs="+", metavar="IMAGE", help="a file, a folder or a pattern")
+    add_study_flags(parser, "the six vulture methods, pso, de and random")
+    add_settings_flags(
+        parser,
+        ("main", "prepare", "classes", "input"),
+        without=("method", "keep", "thresholds", "pool"),
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    settings = settings_from_flags(arguments)
+    # The flags and the folder are checked first, since exact searches can take a while.
+    study = study_from_flags(
+        arguments,
+        [],
+        title=study_title(settings),
+        methods=USUAL_METHODS,
+        limits=Limits(settings.population, settings.iterations, settings.evaluations),
+        parameters={settings.method_name: dict(settings.parameters)},
+        seed=settings.seed,
+        sets={**METHOD_SETS, EXHAUSTIVE: ()},  # It has its row in any case.
+    )
+    found = Discovery(arguments.inputs, arguments.output, lambda _location: False)
+    if found.inputs:
+        check_folder(arguments.output)
+    problems, failures = _pose_all(found, settings)
+    for failure in failures:
+        print(f"otsuvulture: {failure}", file=sys.stderr)
+    if problems:
+        run_and_report(replace(study, problems=tuple(problems)), arguments)
+    return 1 if failures else 0
+
+
+def _pose_all(found: Discovery, settings: Settings) -> tuple[list[Problem], list[str]]:
+    problems, failures = [], list(found.problems.values())
+    uses = Counter(each.relative for each in found.inputs)
+    unambiguous = max(uses.values(), default=1) == 1
+    with progress_bar("image") as progress:
+        for done, each in enumerate(found.inputs):
+            progress(done, len(found.inputs))
+            try:
+                name = each.relative if unambiguous else each.path
+                problems.append(_pose(each.path, name, settings))
+            except (InputError, OSError, MemoryError) as error:
+                failures.append(f"{each.path}: {explain(error)}")
+    return problems, failures
+
+
+def _pose(path: str, name: str, settings: Settings) -> Problem:
+    with open_image(path, max_pixels=settings.max_pixels) as file:
+        planes = file.planes(settings.channel)
+        scene = build_scene(file.read(planes[0]), settings)
+    suffix = f" (plane 1 of {len(planes)})" if len(planes) > 1 else ""
+    return threshold_problem(name + suffix, scene, settings.classes)

@@ -1,0 +1,57 @@
+from math import inf
+
+import numpy as np
+
+from otsuvulture.lab.markup import Table, as_latex, as_markdown, as_text
+from otsuvulture.lab.outcome import Outcome
+from otsuvulture.lab.problem import Problem
+from otsuvulture.lab.runs import Curve, Run
+from otsuvulture.lab.study import Study
+from otsuvulture.lab.summary import describe, matrix_table, overall_table, results_table
+from otsuvulture.optimize import Limits
+
+PROBLEM = Problem("p", np.sum, ((0, 1),), optimum=0, ceiling=1e9)
+
+
+def outcome_of(**costs):
+    study = Study.create([PROBLEM], list(costs), 4, Limits(), parameters={"de": {"f": 0.7}})
+    curve = Curve(np.ones(1), np.ones(1))
+    runs = [
+        Run("p", name, seed, c, c, np.ones(1), 100, None if c else 40, 0.002, 4, curve, curve)
+        for name, own in costs.items()
+        for seed, c in enumerate(own)
+    ]
+    return Outcome(study, runs)
+
+
+def test_the_tables_hold_the_statistics_of_the_runs():
+    outcome = outcome_of(de=[0, 1, 2, 5], avoa=[6, 7, 8, inf])
+    assert results_table(outcome, PROBLEM).rows == [
+        ["DE", "4", "0", "5", "2", "1.5", "2.16", "–", "–", "–"],
+        ["AVOA", "3 of 4", "6", "8", "7", "7", "1", "0.029", "0.029", "win"],
+    ]
+    assert overall_table(outcome).rows == [
+        ["DE", "25%", "100", "40", "2.0", "–", "1.00"],
+        ["AVOA", "0%", "100", "–", "2.0", "1/0/0", "2.00"],
+    ]
+    assert matrix_table(outcome).rows == [["p", "0", "2", "7 (3)"]]
+    assert "DE has f=0.7." in describe(outcome)
+
+
+def test_the_deviation_of_tiny_costs_does_not_vanish():
+    table = results_table(outcome_of(de=[1e-200, 2e-200, 3e-200]), PROBLEM)
+    assert table.rows[0][table.columns.index("Deviation")] == "1e-200"
+
+
+def test_an_unfinished_problem_is_shown_but_not_ranked():
+    outcome = outcome_of(de=[1], avoa=[])
+    assert overall_table(outcome).rows == [["DE", "0%", "100", "–", "2.0", "–", "–"]]
+    assert describe(outcome)[-1] == "Incomplete: 1 of 8 runs finished."
+
+
+def test_a_name_stays_text_in_every_form():
+    table = Table("t", ["a", "b"], [["[x]_1|<i>\\50%\n", "β"]])
+    assert "| \\[x\\]\\_1\\|\\<i\\>\\\\50%\ufffd | β |" in as_markdown(table)
+    latex = r"{[}x{]}\_1\textbar{}\textless{}i\textgreater{}\textbackslash{}50\%? & $\beta$ \\"
+    assert latex in as_latex(table).splitlines()
+    assert len(as_text(table).splitlines()) == 3
