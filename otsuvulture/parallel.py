@@ -24,6 +24,7 @@ Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 
 _CANCEL_POLL_SECONDS = 0.1
+_LARGEST_KEPT_BLOCK = 30 << 20
 _MOST_WORKERS_ON_WINDOWS = 60  # It waits on at most 63 handles at once.
 
 
@@ -161,6 +162,9 @@ def _serve(function: Callable[[Any], object], connection: "Connection") -> None:
     os.environ["OPENCV_FOR_THREADS_NUM"] = "1"
     if opencv := sys.modules.get("cv2"):
         opencv.setNumThreads(1)
+    # glibc hands large freed blocks back to the system, and pays for it in page faults (a third
+    # of the time for a 1 MP image), unless it has once seen a larger block freed.
+    bytes(_LARGEST_KEPT_BLOCK)
     with suppress(EOFError, ConnectionError):
         while True:
             connection.send(_attempt(function, connection.recv()))

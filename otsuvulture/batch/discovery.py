@@ -146,4 +146,6 @@ def _is_hidden(entry: os.DirEntry[str]) -> bool:
 
 def _natural_order(found: Input) -> tuple[str, str]:
     """Put frame2 before frame10."""
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), found.path.casefold()), found.path
+    return re.sub(
+        r"\d+", lambda digits: digits[0].zfill(20), found.location.casefold()
+    ), found.location

@@ -11,9 +11,9 @@ import numpy as np
 
 from otsuvulture import images
 from otsuvulture.images import ImageFile, Pixels, Plane
-from otsuvulture.prepare import fit_scale
 from otsuvulture.segmentation import Result, Settings, count_objects, measure_objects
 from otsuvulture.segmentation.objects import OBJECT_COLUMNS, Objects
+from otsuvulture.segmentation.preview import preview
 from otsuvulture.tables import write_csv
 
 if TYPE_CHECKING:
@@ -95,7 +95,7 @@ class Outputs:
                 "labels", number, labels, lambda p: images.write_labels(p, labels, classes, size)
             )
         if self._extras.overlay:
-            drawn = images.draw_outline(_in_eight_bits(image), mask)
+            drawn = images.draw_outline(preview(image), mask)
             self._put("overlay", number, drawn, lambda path: images.write_picture(path, drawn))
 
     def _put(self, kind: str, number: int, plane: Pixels, write: Callable[[Path], None]) -> None:
@@ -122,11 +122,3 @@ class Outputs:
             plane = self.planes[number]
             place = {"plane": plane.index, "position": plane.label, "channel": plane.channel}
             yield from (place | row for row in objects.rows())
-
-
-def _in_eight_bits(image: Pixels) -> Pixels:
-    samples = image.reshape(len(image), -1)
-    finite = np.isfinite(samples) if image.dtype.kind == "f" else None
-    if finite is not None and not finite.any():
-        return np.zeros(image.shape, np.uint8)
-    return fit_scale(samples, finite).to_levels(samples).reshape(image.shape)

@@ -149,7 +149,9 @@ class _Run:
                 latest.append(self.file.read(self.outputs.planes[number]))
                 yield latest[0]
 
-        results = run_pooled(read_planes, self.job.settings, roi=roi, cancel=self.cancel)
+        results = run_pooled(
+            read_planes, self.job.settings, roi=roi, cancel=self.cancel, progress=self.progress
+        )
         for number, result in zip(numbers, results, strict=True):
             yield number, latest[0], result
 

@@ -31,7 +31,7 @@ def open_source(stream: BinaryIO, resources: ExitStack) -> Source:
         picture = resources.enter_context(Image.open(stream, formats=_FORMATS))
         # The further images of a camera's JPEG are previews, depth maps and gain maps.
         frames = 1 if picture.format == "MPO" else getattr(picture, "n_frames", 1)
-    if picture.format == "GIF" and frames > 1:
+    if picture.format == "GIF":
         _check_gif_is_whole(stream)
     orientation = _orientation(picture)
     across, down = picture.info.get("dpi", (0, 0))

@@ -27,7 +27,7 @@ def check_directories(file: TiffFile) -> None:
 
 def check_data(page: TiffPage | TiffFrame) -> None:
     """Raise unless all of a page's strips or tiles lie within the file."""
-    if page.is_contiguous:
+    if page.is_contiguous and page.keyframe and not page.keyframe.is_subsampled:
         ends = [page.dataoffsets[0] + page.nbytes]
     else:
         ends = list(map(sum, zip(page.dataoffsets, page.databytecounts, strict=True)))

@@ -1,0 +1,123 @@
+import errno
+import json
+import os
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from numpy.testing import assert_array_equal
+
+from otsuvulture.batch.record import RECORD_NAME, Record
+from otsuvulture.errors import InputError
+
+RECORD = Path("out", RECORD_NAME)
+
+
+@pytest.fixture(autouse=True)
+def two_images(in_an_empty_folder, draw):
+    draw("in/a.tif", 5)
+    draw("in/b.tif", 9)
+
+
+def statuses(rows):
+    return [row.status for row in sorted(rows, key=lambda row: row.input)]
+
+
+def test_finished_work_is_skipped_with_its_full_row_until_overwritten(batch, table):
+    first, cells = batch("in"), table()
+    written = Path(first[0].mask).stat().st_ino
+    assert batch("in") == [replace(row, status="skipped") for row in first]
+    assert table() == [row | {"status": "skipped"} for row in cells]
+    assert Path(first[0].mask).stat().st_ino == written
+    assert statuses(batch("in", overwrite=True)) == ["ok", "ok"]
+
+
+def test_an_input_replaced_with_the_same_size_and_date_is_redone(batch, draw, pixels):
+    batch("in")
+    before = Path("in/a.tif").stat()
+    truth = draw("in/a.tif", 20)
+    while Path("in/a.tif").stat().st_ctime_ns == before.st_ctime_ns:
+        Path("in/a.tif").touch()
+    os.utime("in/a.tif", ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert statuses(batch("in")) == ["ok", "skipped"]
+    assert_array_equal(pixels("out/a_mask.png"), truth)
+
+
+def test_other_settings_or_another_region_mask_redo_the_work(batch, draw):
+    draw("roi.png", 20)
+    batch("in", roi="roi.png")
+    assert statuses(batch("in", roi="roi.png")) == ["skipped"] * 2
+    draw("roi.png", 25)
+    assert statuses(batch("in", roi="roi.png")) == ["ok"] * 2
+    assert statuses(batch("in", roi="roi.png", window=5)) == ["ok"] * 2
+
+
+def test_a_deleted_damaged_or_newly_wanted_output_is_made(batch):
+    batch("in")
+    assert statuses(batch("in", extras=["overlay"])) == ["ok", "ok"]
+    Path("out/a_overlay.png").unlink()
+    assert statuses(batch("in", extras=["overlay"])) == ["ok", "skipped"]
+    Path("out/b_mask.png").write_bytes(b"")
+    assert statuses(batch("in")) == ["skipped", "ok"]
+
+
+def test_outputs_of_earlier_settings_do_not_linger_beside_a_new_mask(batch):
+    batch("in/a.tif", classes=3, extras=["overlay"])
+    batch("in/a.tif")
+    assert [path.name for path in Path("out").glob("a_*")] == ["a_mask.png"]
+
+
+def test_a_cancelled_batch_has_a_table_and_carries_on(batch, table):
+    batch("in", stop_after=1)
+    assert batch.summary.cancelled
+    assert len(table()) == 1
+    assert statuses(batch("in")) == ["skipped", "ok"]
+
+
+def full_disk(*_arguments):
+    raise OSError(errno.ENOSPC, "No space left on device")
+
+
+def test_a_mask_that_was_written_but_not_recorded_is_not_trusted(batch, monkeypatch):
+    batch("in")
+    with monkeypatch.context() as patch:
+        patch.setattr(Record, "finish", full_disk)
+        with pytest.raises(OSError, match="No space"):
+            batch("in", seed=1)
+    assert statuses(batch("in")) == ["ok", "ok"]
+
+
+def test_a_mask_that_does_not_fit_on_the_disk_is_an_error_and_is_tried_again(batch, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("otsuvulture.images.writing._chunk", full_disk)
+        assert all("No space" in row.message for row in batch("in"))
+    assert not list(Path("out").glob("*mask*")) + list(Path("out").glob(".*partial"))
+    assert statuses(batch("in")) == ["ok", "ok"]
+
+
+def test_a_torn_record_and_partial_files_are_cleared(batch):
+    batch("in")
+    RECORD.write_bytes(RECORD.read_bytes()[:-30])
+    Path("out/.0123.otsuvulture-partial").touch()
+    assert statuses(batch("in")) == ["skipped", "ok"]
+    assert statuses(batch("in")) == ["skipped", "skipped"]
+    assert not list(Path("out").glob(".*partial"))
+
+
+def test_a_record_of_a_later_format_is_refused_untouched(batch):
+    batch("in")
+    assert json.loads(RECORD.read_text().splitlines()[0])["format"] == 1
+    RECORD.write_text('{"format": 2}\n')
+    with pytest.raises(InputError, match="format 2"):
+        batch("in")
+    assert RECORD.read_text() == '{"format": 2}\n'
+
+
+def test_a_batch_carries_on_from_another_working_folder_or_after_a_move(batch, draw, monkeypatch):
+    draw("project/in/a.png")
+    batch("project/in", output="project/out")
+    shutil.move("project", "renamed")
+    monkeypatch.chdir("renamed")
+    (row,) = batch("in")
+    assert (row.status, row.mask) == ("skipped", str(Path("out/a_mask.png")))
