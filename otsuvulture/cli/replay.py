@@ -1,0 +1,91 @@
+"""Save a swarm's search for an image's thresholds as an animated GIF.
+
+It is the very search that 'otsuvulture segment' makes with the same settings.
+"""
+
+import argparse
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from otsuvulture.cli.progress import progress_bar
+from otsuvulture.cli.settings_flags import add_settings_flags, settings_from_flags
+from otsuvulture.errors import InputError
+from otsuvulture.images import open_image
+from otsuvulture.lab.replay import Subject, record_run
+from otsuvulture.lab.replay_story import standing
+from otsuvulture.otsu import neighbourhood_mean
+from otsuvulture.plots.colours import DARK, LIGHT
+from otsuvulture.plots.replay_gif import MOST_BYTES, MOST_SHOWN, check_gif_name, save_gif
+from otsuvulture.segmentation import EXHAUSTIVE, Scene, Settings, build_scene
+from otsuvulture.segmentation.pipeline import pool_planes
+from otsuvulture.segmentation.settings import GROUPS
+
+_THEMES = {"light": LIGHT, "dark": DARK}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
+    parser.add_argument("image", metavar="IMAGE", help="an image file")
+    parser.add_argument("-o", "--output", required=True, metavar="GIF", help="the file to write")
+    parser.add_argument(
+        "--plane", type=int, default=0, metavar="N", help="the plane of a stack, from 0"
+    )
+    parser.add_argument("--theme", choices=_THEMES, default="light", help="(default: light)")
+    parser.add_argument(
+        "--show",
+        type=int,
+        metavar="N",
+        help=f"how many iterations to show, up to {MOST_SHOWN} "
+        f"(default: few enough for {MOST_BYTES / 1e6:g} MB)",
+    )
+    add_settings_flags(parser, set(GROUPS) - {"cleanup"}, without=("thresholds", "check"))
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Record the search and write its GIF."""
+    settings = settings_from_flags(arguments)
+    _check(arguments, settings)
+    scene = _read_scene(arguments.image, arguments.plane, settings)
+    means = neighbourhood_mean(scene.levels, settings.window, scene.valid)
+    replay = record_run(Subject.reduce(Path(arguments.image).name, scene, means), settings)
+    with progress_bar("picture") as progress:
+        theme = _THEMES[arguments.theme]
+        shown = save_gif(
+            replay, arguments.output, theme=theme, shown=arguments.show, progress=progress
+        )
+    print(standing(replay, replay.last), file=sys.stderr)
+    print(f"Saved {shown:,} of {replay.last:,} iterations: {arguments.output}", file=sys.stderr)
+    return 0
+
+
+def _check(arguments: argparse.Namespace, settings: Settings) -> None:
+    check_gif_name(arguments.output)
+    output, image = Path(arguments.output), Path(arguments.image)
+    if output.exists() and image.exists() and output.samefile(image):
+        raise InputError(f"The replay would replace the image '{image}'; give -o another name.")
+    if arguments.show is not None and not 1 <= arguments.show <= MOST_SHOWN:
+        raise InputError(f"--show must be from 1 to {MOST_SHOWN}, not {arguments.show}.")
+    if settings.method == EXHAUSTIVE or settings.thresholds:
+        raise InputError(
+            "Exhaustive search and fixed thresholds have no flock to replay; choose a swarm "
+            "with --method."
+        )
+
+
+def _read_scene(path: str, number: int, settings: Settings) -> Scene:
+    with open_image(path, max_pixels=settings.max_pixels) as file:
+        planes = file.planes(settings.channel)
+        if not 0 <= number < len(planes):
+            raise InputError(f"'{path}' has no plane {number}; give 0 to {len(planes) - 1}.")
+        if not settings.pool or len(planes) == 1:
+            return build_scene(file.read(planes[number]), settings)
+
+        def read_planes() -> Iterator[np.ndarray]:
+            return (file.read(each) for each in planes if each.channel == planes[number].channel)
+
+        scale, histogram = pool_planes(read_planes, settings)
+        scene = build_scene(file.read(planes[number]), settings, scale=scale)
+        return Scene(scene.levels, scene.valid, scale, histogram)

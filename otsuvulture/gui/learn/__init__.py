@@ -1,0 +1,1 @@
+"""The Learn tab: the replay and the lessons."""

@@ -1,0 +1,109 @@
+"""The replay's picture, drawn off the interface thread."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QEvent, QSize, Qt, Signal
+from PySide6.QtGui import QHideEvent, QImage, QPainter, QPaintEvent
+from PySide6.QtWidgets import QSizePolicy, QStyle, QStyleOptionFocusRect, QWidget
+
+from otsuvulture.gui.context import Context
+from otsuvulture.gui.models.replay import ReplayModel
+from otsuvulture.gui.models.workers import Policy
+from otsuvulture.gui.widgets.basics import named, to_qimage
+from otsuvulture.lab.replay import Replay
+from otsuvulture.plots.colours import Theme
+
+if TYPE_CHECKING:
+    from otsuvulture.plots.replay import Stage
+
+# The figure is laid out for at least this size, and scaled down into a smaller view.
+_SMALLEST_LAYOUT = QSize(1000, 400)
+_REDRAWING = (QEvent.Type.Show, QEvent.Type.Resize, QEvent.Type.DevicePixelRatioChange)
+
+
+@dataclass(frozen=True)
+class _Setup:
+    replay: Replay
+    theme: Theme
+    size: tuple[int, int]
+    ratio: float
+
+
+class StageView(QWidget):
+    """Shows the model's moment, dropping pictures where drawing cannot keep up."""
+
+    painted = Signal(float)
+    """A new picture, of this moment, has been painted."""
+
+    def __init__(self, context: Context, model: ReplayModel) -> None:
+        super().__init__()
+        named(self, "Replay of the search")
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self._context, self._model = context, model
+        self._worker = context.workshop.worker(Policy.LATEST)
+        self._stage = lru_cache(1)(_build)
+        self._fresh: float | None = None
+        self.image = QImage()
+        self.replay: Replay | None = None
+        """The run that ``image`` is of."""
+        for event in (context.theme_changed, model.run_changed, model.moved):
+            event.connect(self._redraw)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(480, 220)
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() in _REDRAWING:
+            self._redraw()
+        return super().event(event)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._worker.cancel()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), self._context.theme.paper)
+            if self.replay is not self._model.replay:
+                painter.setOpacity(0.25)
+            painter.drawImage(self.rect(), self.image)
+            if self.hasFocus():
+                option = QStyleOptionFocusRect()
+                option.initFrom(self)
+                frame = QStyle.PrimitiveElement.PE_FrameFocusRect
+                if self.window().testAttribute(Qt.WidgetAttribute.WA_KeyboardFocusChange):
+                    painter.setOpacity(0.4)
+                    self.style().drawPrimitive(frame, option, painter, self)
+        if self._fresh is not None:
+            self.painted.emit(self._fresh)
+            self._fresh = None
+
+    def _redraw(self) -> None:
+        replay, moment = self._model.replay, self._model.moment
+        if replay is None or not self.isVisible():
+            self._worker.cancel()
+            self.update()
+            return
+        width, height = self.width(), self.height()
+        zoom = min(1, width / _SMALLEST_LAYOUT.width(), height / _SMALLEST_LAYOUT.height())
+        size = round(width / zoom), round(height / zoom)
+        setup = _Setup(replay, self._context.theme, size, zoom * self.devicePixelRatioF())
+
+        def draw(_job: object) -> tuple[QImage, Replay, float]:
+            image = to_qimage(self._stage(setup).draw(moment))
+            return image.convertToFormat(QImage.Format.Format_RGB32), replay, moment
+
+        self._worker.submit(draw, self._receive)
+
+    def _receive(self, drawn: tuple[QImage, Replay, float]) -> None:
+        self.image, self.replay, self._fresh = drawn
+        self.update()
+
+
+def _build(setup: _Setup) -> "Stage":
+    # Imported here, on the worker, so that the window does not wait for matplotlib to load.
+    from otsuvulture.plots.replay import Stage
+
+    return Stage(setup.replay, setup.theme, setup.size, ratio=setup.ratio)
