@@ -97,7 +97,7 @@ class Stage:
             panels.draw_terrain_key(axes)
             title = "Between-class variance, as a share of the optimum"
         else:
-            panels.draw_cloud(axes, replay.subject)
+            panels.draw_cloud(axes, replay.subject.scene.histogram, replay.subject.scene.scale)
             title = (
                 f"2D histogram (a {2 * classes - 2}D criterion cannot be drawn);\n"
                 f"each member of the flock is {classes - 1} points"

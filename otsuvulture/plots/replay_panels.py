@@ -12,6 +12,7 @@ from otsuvulture.lab.replay import BAND_EDGES, BANDS, Replay, Subject, as_points
 from otsuvulture.otsu import Criterion
 from otsuvulture.plots.colours import BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION, YELLOW
 from otsuvulture.plots.panels import draw_histogram, draw_surface
+from otsuvulture.prepare import Scale
 from otsuvulture.segmentation import HIT
 from otsuvulture.segmentation.wording import spell_gap
 
@@ -78,9 +79,9 @@ def draw_terrain_key(axes: Axes) -> None:
     bar.ax.tick_params(length=0)
 
 
-def draw_cloud(axes: Axes, subject: Subject) -> None:
+def draw_cloud(axes: Axes, histogram: np.ndarray, scale: Scale) -> None:
     """Show the 2D histogram in the terrain's tint."""
-    draw_histogram(axes, subject.scene.histogram, subject.scene.scale)
+    draw_histogram(axes, histogram, scale)
     shades = [to_rgba(SLATE, 0.2), to_rgba(SLATE, 1)]
     axes.images[-1].set_cmap(LinearSegmentedColormap.from_list("cloud", shades))
 
@@ -145,9 +146,15 @@ def draw_gap(axes: Axes, replay: Replay) -> np.ndarray:
     return np.asarray(heights)
 
 
+def label_axes(axes: Axes, title: str, across: str, up: str) -> None:
+    """Title a panel and its axes, in the sizes that all panels share."""
+    axes.set_title(title, fontsize=10)
+    axes.set_xlabel(across, fontsize=9)
+    axes.set_ylabel(up, fontsize=9)
+
+
 def _label_time(axes: Axes, replay: Replay, title: str) -> None:
     length = max(replay.last, 1)
     axes.set_xlim(-0.02 * length, 1.02 * length)
     axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
-    axes.set_title(title, fontsize=10)
-    axes.set_xlabel("iteration", fontsize=9)
+    label_axes(axes, title, "iteration", "")

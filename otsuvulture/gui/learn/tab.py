@@ -3,9 +3,11 @@
 from PySide6.QtWidgets import QTabWidget
 
 from otsuvulture.gui.context import Context
+from otsuvulture.gui.learn.lesson_page import LessonPage
 from otsuvulture.gui.learn.replay_page import ReplayPage
 from otsuvulture.gui.models.outcome import Outcome
 from otsuvulture.gui.widgets.basics import named
+from otsuvulture.lab.lessons import LESSONS
 
 
 class LearnTab(QTabWidget):
@@ -18,13 +20,26 @@ class LearnTab(QTabWidget):
         self.setDocumentMode(True)
         self.replay = ReplayPage(context)
         self.addTab(self.replay, "Replay")
+        self.lessons = [
+            LessonPage(context, lesson, "To the replay" if lesson is LESSONS[-1] else "Next lesson")
+            for lesson in LESSONS
+        ]
+        for number, page in enumerate(self.lessons, 1):
+            self.addTab(page, f"{number}. {page.model.lesson.title}")
+            page.finished.connect(self._turn_page)
 
     def set_outcome(self, outcome: Outcome | None) -> None:
         """Teach on the window's image, or on a sample while there is none."""
         self.replay.model.set_outcome(outcome)
+        for page in self.lessons:
+            page.model.set_outcome(outcome)
 
     def show_replay(self) -> None:
         """Play the run that made the outcome's mask."""
         self.setCurrentWidget(self.replay)
         self.replay.model.play_own_run()
         self.replay.setFocus()
+
+    def _turn_page(self) -> None:
+        self.setCurrentIndex((self.currentIndex() + 1) % self.count())
+        self.currentWidget().setFocus()

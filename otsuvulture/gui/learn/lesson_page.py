@@ -1,0 +1,112 @@
+"""The page of one lesson: its words and controls beside its figure."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QFrame, QProgressBar, QScrollArea, QWidget
+
+from otsuvulture.gui.context import Context
+from otsuvulture.gui.learn.knobs import KnobRow
+from otsuvulture.gui.models.lessons import LessonModel
+from otsuvulture.gui.widgets.basics import STRETCH, button, column, label, named, panel, row
+from otsuvulture.gui.widgets.figure_view import FigureView
+from otsuvulture.lab.lessons import Lesson
+from otsuvulture.lab.lessons_bench import Evidence
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_CHARACTERS_IN_A_LINE = 54
+
+
+class LessonPage(QWidget):
+    """``ending`` is what the last step's forward button says."""
+
+    finished = Signal()
+
+    def __init__(self, context: Context, lesson: Lesson, ending: str) -> None:
+        super().__init__()
+        self.model = LessonModel(context.workshop, lesson)
+        self._ending = ending
+        self._drawn: Evidence | None = None
+        knobs = {knob.name: knob for step in lesson.steps for knob in step.knobs}
+        self.knobs = {name: KnobRow(k, partial(self._turn, name)) for name, k in knobs.items()}
+        self.figure = FigureView(context, f"Figure: {lesson.title}")
+        self.words = self._make_words()
+        self.back = button("Back", lambda: self.model.go_to(self.model.number - 1))
+        self.forward = button("Next", self._go_forward)
+        self.place = label()
+        steering = row(self.back, STRETCH, self.place, STRETCH, self.forward)
+        side = panel(column((self.words, 1), steering))
+        side.setFixedWidth(_CHARACTERS_IN_A_LINE * self.fontMetrics().averageCharWidth())
+        self.setLayout(row(side, (self.figure, 1)))
+        self.setFocusProxy(self.forward)
+        self.model.step_changed.connect(self._show_step)
+        self.model.evidence_changed.connect(self._show_evidence)
+        self._show_step()
+        self._show_evidence()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.model.set_shown(True)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.model.set_shown(False)
+
+    def _make_words(self) -> QScrollArea:
+        self.title, self.text = label(wrap=True, bold=True), label(wrap=True)
+        font = self.title.font()
+        font.setPointSizeF(1.25 * self.fontInfo().pointSizeF())
+        self.title.setFont(font)
+        self.findings = label(wrap=True)
+        self._busy = named(QProgressBar(maximum=0, textVisible=False), "Running the experiment")
+        self._busy.setFixedHeight(8)
+        card = QFrame(frameShape=QFrame.Shape.StyledPanel)
+        card.setLayout(column(row(label("Measured now", bold=True), self._busy), self.findings))
+        layout = column(self.title, self.text, *self.knobs.values(), card, STRETCH)
+        layout.setSpacing(10)
+        area = named(QScrollArea(widgetResizable=True), "Text of the lesson")
+        area.setFrameShape(QFrame.Shape.NoFrame)
+        area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        area.setWidget(panel(layout, margin=4))
+        return area
+
+    def _turn(self, name: str, value: int | str) -> None:
+        self.model.choose(**{name: value})
+
+    def _go_forward(self) -> None:
+        if self.model.step is self.model.lesson.steps[-1]:
+            self.finished.emit()
+        else:
+            self.model.go_to(self.model.number + 1)
+
+    def _show_step(self) -> None:
+        model, step = self.model, self.model.step
+        self.title.setText(step.title)
+        self.text.setText(step.text)
+        for name, knob in self.knobs.items():
+            knob.setVisible(any(each.name == name for each in step.knobs))
+            knob.show_value(getattr(model.choices, name))
+        self.place.setText(f"Step {model.number + 1} of {len(model.lesson.steps)}")
+        self.back.setEnabled(model.number > 0)
+        self.forward.setText(self._ending if step is model.lesson.steps[-1] else "Next")
+        self.forward.setAccessibleName(self.forward.text())
+
+    def _show_evidence(self) -> None:
+        evidence, stale = self.model.evidence, self.model.stale
+        self._busy.setVisible(stale)
+        self.findings.setEnabled(not stale)
+        waiting = "Running the experiment…" if stale else "The experiment could not be run."
+        self.findings.setText("\n\n".join(evidence.findings) if evidence else waiting)
+        if evidence is not self._drawn:
+            self._drawn = evidence
+            self.figure.show_figure(partial(_draw, evidence) if evidence else None)
+            self.figure.setAccessibleDescription(self.findings.text())
+
+
+def _draw(evidence: Evidence) -> "Figure":
+    # Imported here, on the worker, so that the window does not wait for matplotlib to load.
+    from otsuvulture.plots.lessons import evidence_figure
+
+    return evidence_figure(evidence)
