@@ -18,7 +18,8 @@ def connect(address: str) -> Any:
     """Return a client of the scheduler at ``address``, to be closed by ``with``."""
     distributed = import_extra("distributed", "cluster", "Running on a Dask cluster")
     # Its failures reach the user as one sentence, not as the tracebacks that it logs.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         if not address.strip():  # Dask would start a cluster of its own.
             raise ValueError(address)

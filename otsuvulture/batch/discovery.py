@@ -34,11 +34,12 @@ class Discovery:
     """The images among the arguments, in a fixed order, and what was wrong with the rest.
 
     In folders and patterns it passes over hidden files, the output folder, files that are no
-    images, and any location for which ``is_not_input`` holds. A file that is named is always taken.
+    images, and any location for which ``is_not_input`` holds, given the folder being searched.
+    A file that is named is always taken.
     """
 
     def __init__(
-        self, arguments: Iterable[PathLike], output: Path, is_not_input: Callable[[str], bool]
+        self, arguments: Iterable[PathLike], output: Path, is_not_input: Callable[[str, str], bool]
     ) -> None:
         self.problems: dict[str, str] = {}
         self.passed_over: set[str] = set()
@@ -107,7 +108,7 @@ class Discovery:
 
     def _consider(self, path: Path, root: Path) -> None:
         location = self._locate(path)
-        if self._is_not_input(location):
+        if self._is_not_input(location, self._real(root)):
             return
         if SUFFIXES.fullmatch(path.suffix) or may_be_image(path):
             self._add(path, root)

@@ -129,6 +129,27 @@ class Record:
         return entry
 
 
+class OtherRecords:
+    """Knows the outputs of earlier batches into other folders, which are no inputs either."""
+
+    def __init__(self) -> None:
+        self._records: dict[Path, Record | None] = {}
+
+    def wrote(self, location: str, searched: str) -> bool:
+        """Tell whether a batch wrote this file into a folder below the one being searched."""
+        if not split_output(location):
+            return False
+        folders = (each for each in Path(location).parents if Path(searched) in each.parents)
+        return any(record.wrote(location) for record in map(self._record, folders) if record)
+
+    def _record(self, folder: Path) -> Record | None:
+        if folder not in self._records:
+            self._records[folder] = None
+            with suppress(InputError, OSError):
+                self._records[folder] = Record(folder)
+        return self._records[folder]
+
+
 def _parse(line: bytes) -> Entry:
     values = json.loads(line)
     if not values["rows"]:

@@ -13,7 +13,7 @@ from otsuvulture.batch.folder import clear_partial_files, sole_use
 from otsuvulture.batch.ledger import Ledger
 from otsuvulture.batch.naming import folded
 from otsuvulture.batch.outputs import Extras, output_kinds
-from otsuvulture.batch.record import Record
+from otsuvulture.batch.record import OtherRecords, Record
 from otsuvulture.batch.rows import Row, write_table
 from otsuvulture.batch.summary import Summary
 from otsuvulture.batch.work import Job, Outcome, read_region, segment_file
@@ -80,9 +80,13 @@ class _Batch:
         record = Record(output)
         own = {folded(str(output.resolve() / name)) for name in (TABLE_NAME, SETTINGS_NAME)}
         roi = settings.roi and str(Path(settings.roi).resolve())
-        found = Discovery(
-            arguments, output, lambda path: path == roi or folded(path) in own or record.wrote(path)
-        )
+        others = OtherRecords()
+
+        def is_not_input(path: str, searched: str) -> bool:
+            is_output = folded(path) in own or record.wrote(path) or others.wrote(path, searched)
+            return is_output or path == roi
+
+        found = Discovery(arguments, output, is_not_input)
         self._inputs = _without_own_files(found.inputs, own)
         self._problems = [
             Row.create(source, settings, status="error", message=message)
@@ -131,7 +135,7 @@ class _Batch:
 
             answers: _Answers = run_on_cluster(client, segment_file, tasks, cancel)
         elif len(self._inputs) == 1:
-            answers = _in_this_process(tasks, progress, cancel)
+            answers = _in_this_process(tasks, jobs, progress, cancel)
         else:
             answers = run_tasks(segment_file, tasks, jobs=jobs, cancel=cancel)
         done = 0
@@ -175,10 +179,12 @@ def _without_own_files(inputs: Sequence[Input], own: set[str]) -> list[Input]:
     return [source for source in inputs if folded(source.location) not in own]
 
 
-def _in_this_process(jobs: Iterable[Job], progress: Progress, cancel: Cancel | None) -> _Answers:
+def _in_this_process(
+    tasks: Iterable[Job], jobs: int, progress: Progress, cancel: Cancel | None
+) -> _Answers:
     with suppress(CancelledError):
-        for job in jobs:
-            yield job, segment_file(job, cancel, progress)
+        for job in tasks:
+            yield job, segment_file(job, cancel, progress, jobs)
 
 
 def _absolute(job: Job) -> Job:

@@ -1,9 +1,10 @@
 """Segmenting one file: what a worker does."""
 
 from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, field
+from functools import partial
 from time import perf_counter
 from typing import Any
 
@@ -20,9 +21,12 @@ from otsuvulture.errors import (
     stop_if_cancelled,
 )
 from otsuvulture.images import ImageFile, Pixels, Plane, open_image
+from otsuvulture.parallel import WorkerDied, run_tasks
 from otsuvulture.segmentation import Result, Settings, run_pipeline, run_pooled
 from otsuvulture.segmentation.scene import NoPixelsError
 from otsuvulture.segmentation.wording import verdict
+
+_FEWEST_PLANES_TO_SHARE = 24  # Fewer are done before workers have started.
 
 
 @dataclass(frozen=True)
@@ -49,11 +53,12 @@ class Outcome:
 
 
 def segment_file(
-    job: Job, cancel: Cancel | None = None, progress: Progress | None = None
+    job: Job, cancel: Cancel | None = None, progress: Progress | None = None, jobs: int = 1
 ) -> Outcome:
     """Segment every plane of a file and write its outputs. Any failure becomes an error row.
 
-    ``progress`` follows the planes of a stack, or the exact search of a single image.
+    ``progress`` follows the planes of a stack, or the exact search of a single image. ``jobs``
+    is the number of processes that a long stack may be shared among.
     """
     try:
         with ExitStack() as resources:
@@ -62,7 +67,8 @@ def segment_file(
                 open_image(job.source, max_pixels=job.settings.max_pixels)
             )
             outputs = Outputs(job.start, file, job.settings, job.extras, resources)
-            rows = _Run(job, file, outputs, cancel, progress).rows(started)
+            run = _Run(job, file, outputs, cancel, progress, jobs)
+            rows = run.rows(resources.enter_context(closing(run.answers())), started)
             if any(row.status != "error" for row in rows):
                 outputs.save()
             return Outcome(rows, outputs.written)
@@ -87,6 +93,7 @@ def read_region(settings: Settings) -> Pixels | None:
 
 
 _Answer = tuple[int, Pixels, Result | NoPixelsError]
+_Answers = Generator[_Answer, None, None]
 
 
 @dataclass(frozen=True)
@@ -96,11 +103,12 @@ class _Run:
     outputs: Outputs
     cancel: Cancel | None
     progress: Progress | None
+    jobs: int
 
-    def rows(self, started: float) -> list[Row]:
+    def rows(self, answers: _Answers, started: float) -> list[Row]:
         planes, rows = self.outputs.planes, {}
         is_stack = len(planes) > 1
-        for number, image, result in self._answers():
+        for number, image, result in answers:
             if isinstance(result, Result):
                 values = _measures(result) | {"objects": self.outputs.add(number, image, result)}
             else:
@@ -116,11 +124,26 @@ class _Run:
                 self.progress(len(rows), len(planes))
         return [rows[number] for number in range(len(planes))]
 
-    def _answers(self) -> Iterator[_Answer]:
+    def answers(self) -> _Answers:
         planes, roi = self.outputs.planes, read_region(self.job.settings)
-        if not self.job.settings.pool or len(planes) == 1:
-            yield from (self._alone(number, roi) for number in range(len(planes)))
-            return
+        if self.job.settings.pool and len(planes) > 1:
+            return self._by_channel(roi)
+        if self.jobs > 1 and len(planes) >= _FEWEST_PLANES_TO_SHARE:
+            return self._shared_out(roi)
+        return (self._alone(number, roi) for number in range(len(planes)))
+
+    def _shared_out(self, roi: Pixels | None) -> _Answers:
+        tasks = enumerate(map(self.file.read, self.outputs.planes))
+        segment = partial(_segment_plane, self.job.settings, roi)
+        with closing(run_tasks(segment, tasks, jobs=self.jobs, cancel=self.cancel)) as answers:
+            for (number, image), answer in answers:
+                if isinstance(answer, WorkerDied):
+                    raise InputError(str(answer))
+                yield number, image, answer or NoPixelsError()
+        stop_if_cancelled(self.cancel)
+
+    def _by_channel(self, roi: Pixels | None) -> _Answers:
+        planes = self.outputs.planes
         for channel in dict.fromkeys(plane.channel for plane in planes):
             numbers = [number for number, plane in enumerate(planes) if plane.channel == channel]
             try:
@@ -141,7 +164,7 @@ class _Run:
             return number, image, error
         return number, image, result
 
-    def _pooled(self, numbers: Sequence[int], roi: Pixels | None) -> Iterator[_Answer]:
+    def _pooled(self, numbers: Sequence[int], roi: Pixels | None) -> _Answers:
         latest: deque[Pixels] = deque(maxlen=1)
 
         def read_planes() -> Iterator[Pixels]:
@@ -154,6 +177,14 @@ class _Run:
         )
         for number, result in zip(numbers, results, strict=True):
             yield number, latest[0], result
+
+
+def _segment_plane(
+    settings: Settings, roi: Pixels | None, task: tuple[int, Pixels]
+) -> Result | None:
+    with suppress(NoPixelsError):
+        return run_pipeline(task[1], settings, roi=roi)
+    return None
 
 
 def _place(plane: Plane) -> dict[str, Any]:

@@ -49,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     running = parser.add_argument_group("running")
     running.add_argument("--overwrite", action="store_true", help="redo work that is finished")
     running.add_argument(
-        "--jobs", type=int, metavar="N", help="how many files at once (default: one for each core)"
+        "--jobs", type=int, metavar="N", help="how many processes (default: one for each core)"
     )
     running.add_argument(
         "--scheduler", metavar="ADDRESS", help="run on this Dask cluster, which shares the files"

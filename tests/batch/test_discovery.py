@@ -44,6 +44,13 @@ def test_a_second_run_does_not_take_masks_for_inputs(argument, output, batch, dr
     ]
 
 
+def test_the_masks_of_another_batch_are_inputs_only_when_pointed_at(batch, draw):
+    draw("a.png")
+    batch(".", output="first")
+    assert [row.input for row in batch(".", output="second")] == ["a.png"]
+    assert list(masks(batch("first"))) == ["first/a_mask.png"]
+
+
 def test_a_file_that_is_given_twice_is_done_once_and_numbers_sort_as_numbers(batch, draw, table):
     for name in ("t10", "t2"):
         draw(f"in/{name}.png")

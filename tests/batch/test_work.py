@@ -166,6 +166,19 @@ def test_names_stay_text_in_the_table_and_the_figure(batch, draw, table, pixels)
     assert pixels(f"out/{name[:-4]}_figure.png").std() > 0
 
 
+def test_a_long_stack_gives_the_same_on_several_cores(rng):
+    stack = rng.random((24, 9, 9))
+    stack[5] = np.nan
+    np.save("s.npy", stack)
+    rows = {1: [], 2: []}
+    for jobs, kept in rows.items():
+        run_batch(["s.npy"], str(jobs), Settings(iterations=2), jobs=jobs, on_row=kept.append)
+    one, two = ([(row.plane, row.status, row.thresholds) for row in kept] for kept in rows.values())
+    assert one == two
+    assert two[5] == (5, "error", None)
+    assert Path("1/s_mask.tif").read_bytes() == Path("2/s_mask.tif").read_bytes()
+
+
 def test_progress_follows_the_planes_of_a_single_stack(hyperstack):
     steps = []
     run_batch(["h.tif"], "out", Settings(method="exhaustive"), progress=lambda *s: steps.append(s))

@@ -151,6 +151,10 @@ def test_the_previews_in_a_camera_jpeg_are_not_planes(smooth, file, shown):
         (b"P5 1 1 255\n\nP5 1 1 255\n ", [[[10]], [[32]]]),
         (b"P6 1 1 65535\n\x01\x00\x02\x00\x03\x01", [[[[256, 512, 769]]]]),
         (b"P7\nWIDTH 2\nHEIGHT 1\nDEPTH 2\nMAXVAL 255\nENDHDR\n\x09\xff\x09\x00", [[[9, 255]]]),
+        (
+            b"P7\nWIDTH 1\nHEIGHT 1\nDEPTH 4\nMAXVAL 1\nTUPLTYPE CMYK\nENDHDR\n\1\0\0\0",
+            [[[[0, 255, 255]]]],
+        ),
         (b"Pf 1 2 -1.0\n" + struct.pack("<2f", 0.5, 7), [[[7], [0.5]]]),
         (b"PF 1 1 1.0\n" + struct.pack(">3f", 1, 2, 3), [[[[1, 2, 3]]]]),
     ],

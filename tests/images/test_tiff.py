@@ -1,4 +1,5 @@
 import cv2
+import imagecodecs
 import numpy as np
 import pytest
 import tifffile
@@ -32,16 +33,16 @@ def test_every_sample_type_keeps_its_values(dtype, options, grey, file):
 
 
 @pytest.mark.parametrize(
-    ("bits", "stored", "expected"),
+    ("stored", "expected"),
     [
-        (1, np.array([[False, True]]), [[255, 0]]),
-        (8, np.uint8([[0, 200]]), [[255, 55]]),
-        (16, np.uint16([[0, 200]]), [[65535, 65335]]),
-        (16, np.int16([[-32768, 200]]), [[32767, -201]]),
-        (32, np.float32([[0, 0.25]]), [[1, 0.75]]),
+        (np.array([[False, True]]), [[255, 0]]),
+        (np.uint8([[0, 200]]), [[255, 55]]),
+        (np.uint16([[0, 200]]), [[65535, 65335]]),
+        (np.int16([[-32768, 200]]), [[32767, -201]]),
+        (np.float32([[0, 0.25]]), [[1, 0.75]]),
     ],
 )
-def test_min_is_white_is_inverted(bits, stored, expected, file):
+def test_min_is_white_is_inverted(stored, expected, file):
     tifffile.imwrite(file, stored, photometric="miniswhite")
     assert read_image(file).tolist() == expected
 
@@ -80,6 +81,13 @@ def test_a_fourth_sample_is_taken_for_what_it_says_it_is(kind, expected, file):
 def test_ycbcr_is_shown_as_rgb(compression, smooth, file, shown):
     Image.fromarray(smooth).convert("YCbCr").save(file, "TIFF", compression=compression)
     assert np.abs(shown(file)[0] - smooth.astype(int)).mean() < 3
+
+
+def test_colours_that_are_each_a_jpeg_of_their_own_are_joined(smooth, file, shown):
+    planes = [imagecodecs.jpeg8_encode(smooth[..., sample].copy(), 95) for sample in range(3)]
+    layout = {"shape": (3, 48, 64), "dtype": "u1", "photometric": "rgb", "planarconfig": "separate"}
+    tifffile.imwrite(file, iter(planes), compression="jpeg", **layout)
+    assert np.abs(shown(file)[0] - smooth.astype(int)).mean() < 2
 
 
 def test_ycbcr_with_shared_colour_is_shown_as_rgb(file, shown):
@@ -161,6 +169,18 @@ def test_samples_that_are_no_colours_are_channels(axes, options, stack, file, sh
     tifffile.imwrite(file, stored, photometric="minisblack", metadata={"axes": axes}, **options)
     assert_array_equal(shown(file), planes)
     assert_array_equal(read_image(file, channel=4), planes[3])
+
+
+@pytest.mark.parametrize("count", [1, 2])
+@pytest.mark.parametrize("compression", ["raw", "tiff_lzw"])
+@pytest.mark.parametrize(
+    "description", ["ImageJ=1.53t\nimages=9\nslices=9\n", '{"shape": [9, 20, 30]}']
+)
+def test_pages_taken_from_a_stack_are_read(description, compression, count, grey, file, shown):
+    first, *rest = (Image.fromarray(grey) for _ in range(count))
+    options = {"save_all": True, "append_images": rest} if rest else {}
+    first.save(file, "TIFF", description=description, compression=compression, **options)
+    assert_array_equal(shown(file), [grey] * count)
 
 
 def test_an_image_saved_with_a_last_axis_of_one_is_one_plane(grey, file, shown):

@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from otsuvulture.images.colour import Pixels, stretched
+from otsuvulture.images.colour import Pixels, from_cmyk, stretched
 from otsuvulture.images.formats import DamagedError, Source
 from otsuvulture.images.layout import Series, paged
 
@@ -22,6 +22,7 @@ class _Header:
     shape: tuple[int, int, int]
     white: float
     start: int
+    is_cmyk: bool = False
 
     @property
     def dtype(self) -> np.dtype[np.generic]:
@@ -57,9 +58,11 @@ def _header(stream: BinaryIO, position: int) -> _Header | None:
     head = stream.read(_HEADER_BYTES)
     magic = head[:2]
     if magic == b"P7":
-        fields = dict(re.findall(rb"^([A-Z]+)[ \t]+(\d+)", head.split(b"ENDHDR")[0], re.M))
+        end = head.index(b"ENDHDR\n") + 7
+        fields = dict(re.findall(rb"^([A-Z]+)[ \t]+(\w+)", head[:end], re.M))
         shape = int(fields[b"HEIGHT"]), int(fields[b"WIDTH"]), int(fields[b"DEPTH"])
-        return _Header(magic, shape, int(fields[b"MAXVAL"]), position + head.index(b"ENDHDR") + 7)
+        is_cmyk = fields.get(b"TUPLTYPE", b"").startswith(b"CMYK")
+        return _Header(magic, shape, int(fields[b"MAXVAL"]), position + end, is_cmyk)
     count = 2 if magic in _BITMAPS else 3
     found = re.match(rb"P[1-6Ff]" + _FIELD * count + rb"(?:#[^\r\n]*)?\s", head)
     if not found:
@@ -79,6 +82,8 @@ def _decode(stream: BinaryIO, header: _Header) -> Pixels:
         return pixels[::-1]
     if header.magic in _BITMAPS:
         return np.asarray(pixels == 0)
+    if header.is_cmyk:
+        pixels = np.dstack([from_cmyk(pixels[..., :4], header.white), pixels[..., 4:]])
     return stretched(pixels, int(header.white)) if header.white < 255 else pixels
 
 

@@ -8,18 +8,18 @@ from functools import cache
 from typing import Any, BinaryIO
 
 import numpy as np
-from tifffile import TIFF, TiffFile, TiffPage, TiffPageSeries
+from tifffile import TiffFile, TiffPage, TiffPageSeries
 
 from otsuvulture.images.colour import Pixels, oriented
 from otsuvulture.images.formats import DamagedError, Source
 from otsuvulture.images.formats.tiff_colour import channel_count, displayed, has_colour
-from otsuvulture.images.formats.tiff_damage import check_data, check_directories
+from otsuvulture.images.formats.tiff_damage import check_directories, check_imagej_run
 from otsuvulture.images.formats.tiff_metadata import described, ome_descriptions
+from otsuvulture.images.formats.tiff_samples import page_samples, run_of_pixels
 from otsuvulture.images.layout import Series, paged
 
 _PREVIEWS = {"thumbnail", "label", "macro", "overview", "map", "label image", "macro image"}
 _SLIDES = {"svs", "scn", "qpi", "ndpi", "bif", "philips"}
-_READ_BYTES = 1 << 24
 
 
 @dataclass(frozen=True)
@@ -36,9 +36,7 @@ def open_source(stream: BinaryIO, resources: ExitStack) -> Source:
     check_directories(file)
     parts = list(_parts(file))
     places = [(part, index) for part in parts for index in range(part.series.count)]
-    declared = (file.imagej_metadata or {}).get("images", 1)
-    if declared > len(places) * file.pages.first.samplesperpixel and not file.is_ome:
-        raise DamagedError("planes are missing")
+    check_imagej_run(file, len(places))
     series = tuple(part.series for part in parts)
     if not file.is_ome and not any(each.axes for each in series):
         series = paged(series)
@@ -51,7 +49,7 @@ def open_source(stream: BinaryIO, resources: ExitStack) -> Source:
 
 
 def _parts(file: TiffFile) -> Iterator[_Part]:
-    if not file.series or file.series[0].kind in ("generic", "uniform"):
+    if not _has_layout(file):
         for page in _full_pages(file):
             yield _page_part(file, page)
         return
@@ -66,6 +64,18 @@ def _parts(file: TiffFile) -> Iterator[_Part]:
             continue
         if part := _stack_part(file, stack, ome):
             yield part
+
+
+def _has_layout(file: TiffFile) -> bool:
+    """Tell whether the file describes its pages' axes, and the description still fits."""
+    if not file.series or (first := file.series[0]).kind in ("generic", "uniform"):
+        return False
+    # Programs that take pages out of a stack often keep the description of the whole.
+    present = len(file.pages) * first.keyframe.size
+    if first.kind == "shaped" and file.shaped_metadata:
+        facts = file.shaped_metadata[0]
+        return bool(facts.get("truncated") or math.prod(facts["shape"]) <= present)
+    return first.kind != "imagej" or first.is_truncated or first.size <= present
 
 
 def _full_pages(file: TiffFile) -> list[TiffPage]:
@@ -83,7 +93,7 @@ def _full_pages(file: TiffFile) -> list[TiffPage]:
 
 
 def _page_part(file: TiffFile, page: TiffPage) -> _Part:
-    return _part(file, page, "Z", (page.imagedepth,), lambda _: _samples(page))
+    return _part(file, page, "Z", (page.imagedepth,), lambda _: page_samples(page))
 
 
 def _stack_part(file: TiffFile, stack: TiffPageSeries, ome: Any) -> _Part | None:
@@ -98,7 +108,7 @@ def _stack_part(file: TiffFile, stack: TiffPageSeries, ome: Any) -> _Part | None
         place = len(shape) - 1 - (depth > 1)
         shape[place] //= separate
     if stack.is_truncated:
-        return _part(file, page, axes, tuple(shape), lambda index: _run_of_pixels(stack, index))
+        return _part(file, page, axes, tuple(shape), lambda index: run_of_pixels(stack, index))
     own = [index for index, each in enumerate(stack) if each is not None and each.parent is file]
     if not own:
         return None
@@ -107,7 +117,7 @@ def _stack_part(file: TiffFile, stack: TiffPageSeries, ome: Any) -> _Part | None
         if not (stack.is_multifile or _names_others(ome)):
             raise DamagedError("planes are missing")
         shape, channels = _own_grid(own, axes, shape)
-    part = _part(file, page, axes, tuple(shape), lambda index: _samples(stack[own[index]]), ome)
+    part = _part(file, page, axes, tuple(shape), lambda index: page_samples(stack[own[index]]), ome)
     names = part.series.channel_names[channels]
     return replace(part, series=replace(part.series, channel_names=names))
 
@@ -129,7 +139,7 @@ def _own_grid(own: list[int], axes: str, shape: list[int]) -> tuple[list[int], s
 def _flat_part(file: TiffFile, stack: TiffPageSeries) -> _Part:
     """Take pages as they come, where their axes have no Y and X."""
     page = stack.keyframe
-    return _part(file, page, "IZ", (len(stack), page.imagedepth), lambda i: _samples(stack[i]))
+    return _part(file, page, "IZ", (len(stack), page.imagedepth), lambda i: page_samples(stack[i]))
 
 
 def _array_part(stack: TiffPageSeries) -> _Part:
@@ -174,41 +184,3 @@ def _part(
         return oriented(displayed(page, samples, measured=measured), orientation)
 
     return _Part(described(series, file, page, ome).turned(orientation), decode)
-
-
-def _samples(page: Any) -> Pixels:
-    """Decode a page as (separate samples, depth, H, W, interleaved samples)."""
-    check_data(page)
-    if page.keyframe.is_subsampled and page.keyframe.compression not in TIFF.IMAGE_COMPRESSIONS:
-        return _upsampled(page)
-    return np.asarray(page.asarray(squeeze=False, buffersize=_READ_BYTES))
-
-
-def _run_of_pixels(stack: TiffPageSeries, index: int) -> Pixels:
-    """Read a page that has no directory of its own, as in ImageJ's files past 4 GB."""
-    page = stack.keyframe
-    handle = page.parent.filehandle
-    if page.dataoffsets[0] + stack.nbytes > handle.size:
-        raise DamagedError("it ends early")
-    handle.seek(page.dataoffsets[0] + index * page.nbytes)
-    values = handle.read_array(page.parent.byteorder + stack.dtype.char, page.size)
-    return values.reshape(page.shaped)
-
-
-def _upsampled(page: Any) -> Pixels:
-    """Decode YCbCr whose colour is shared by blocks of pixels, which tifffile refuses."""
-    key, handle = page.keyframe, page.parent.filehandle
-    across, down = key.subsampling or (2, 2)
-    height, width = key.chunks[:2]
-    rows, columns = -(-height // down), -(-width // across)
-    per_row = -(-key.imagewidth // width)
-    image = np.zeros((key.imagelength + height + down, per_row * width + across, 3), np.uint8)
-    for data, number in handle.read_segments(page.dataoffsets, page.databytecounts):
-        blocks = np.frombuffer(TIFF.DECOMPRESSORS[key.compression](data), np.uint8)
-        blocks = blocks.reshape(-1, columns, across * down + 2)[:rows]
-        luma = blocks[..., :-2].reshape(-1, columns, down, across).swapaxes(1, 2)
-        chroma = blocks[..., -2:].repeat(down, 0).repeat(across, 1)
-        piece = np.dstack([luma.reshape(chroma.shape[:2]), chroma])
-        top, left = number // per_row * height, number % per_row * width
-        image[top : top + piece.shape[0], left : left + piece.shape[1]] = piece
-    return image[None, None, : key.imagelength, : key.imagewidth]

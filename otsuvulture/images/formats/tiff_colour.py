@@ -87,8 +87,7 @@ def _colour(page: TiffPage, samples: Pixels, measured: bool) -> Pixels:
         return from_cmyk(samples, _white(page, samples))
     if kind in (PHOTOMETRIC.CIELAB, PHOTOMETRIC.ICCLAB):
         return _from_lab(samples, signed=kind == PHOTOMETRIC.CIELAB)
-    # The JPEG codec converts to RGB by itself, unless each sample is compressed apart.
-    if kind == PHOTOMETRIC.YCBCR and (page.compression not in _JPEG or page.planarconfig == 2):
+    if kind == PHOTOMETRIC.YCBCR and page.compression not in _JPEG:  # JPEG's codec gives RGB.
         return cv2.cvtColor(np.ascontiguousarray(samples[..., [0, 2, 1]]), cv2.COLOR_YCrCb2RGB)
     return samples
 

@@ -25,6 +25,17 @@ def check_directories(file: TiffFile) -> None:
             _check_tags(file, page.offset)
 
 
+def check_imagej_run(file: TiffFile, planes: int) -> None:
+    """Raise if a stack that follows a single directory breaks off, as ImageJ's past 4 GB may."""
+    page = file.pages.first
+    if planes > 1 or (file.imagej_metadata or {}).get("images", 1) <= page.samplesperpixel:
+        return
+    # A page that was saved on its own ends with its pixels or with its directory.
+    start, size = page.dataoffsets[0], file.filehandle.size
+    if page.is_final and page.offset < start and size != start + page.nbytes:
+        raise DamagedError("planes are missing")
+
+
 def check_data(page: TiffPage | TiffFrame) -> None:
     """Raise unless all of a page's strips or tiles lie within the file."""
     if page.is_contiguous and page.keyframe and not page.keyframe.is_subsampled:

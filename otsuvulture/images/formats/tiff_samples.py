@@ -1,0 +1,58 @@
+"""Decoding a TIFF page's stored samples, including the forms that tifffile refuses."""
+
+from typing import Any
+
+import imagecodecs
+import numpy as np
+from tifffile import COMPRESSION, PHOTOMETRIC, TIFF, TiffPageSeries
+
+from otsuvulture.images.colour import Pixels
+from otsuvulture.images.formats import DamagedError
+from otsuvulture.images.formats.tiff_damage import check_data
+
+_READ_BYTES = 1 << 24
+
+
+def page_samples(page: Any) -> Pixels:
+    """Decode a page as (separate samples, depth, H, W, interleaved samples)."""
+    check_data(page)
+    key = page.keyframe
+    is_colour = key.photometric in (PHOTOMETRIC.RGB, PHOTOMETRIC.YCBCR)
+    if is_colour and key.shaped[0] == 3 and key.compression == COMPRESSION.JPEG:
+        # tifffile asks the JPEG codec for colour even where each sample is compressed apart.
+        page.parent.filehandle.seek(0)
+        colour = imagecodecs.tiff_decode(page.parent.filehandle.read(), index=page.index)
+        return np.asarray(colour).reshape(1, 1, key.imagelength, key.imagewidth, 3)
+    if key.is_subsampled and key.compression not in TIFF.IMAGE_COMPRESSIONS:
+        return _upsampled(page)
+    return np.asarray(page.asarray(squeeze=False, buffersize=_READ_BYTES))
+
+
+def run_of_pixels(stack: TiffPageSeries, index: int) -> Pixels:
+    """Read a page that has no directory of its own, as in ImageJ's files past 4 GB."""
+    page = stack.keyframe
+    handle = page.parent.filehandle
+    if page.dataoffsets[0] + stack.nbytes > handle.size:
+        raise DamagedError("it ends early")
+    handle.seek(page.dataoffsets[0] + index * page.nbytes)
+    values = handle.read_array(page.parent.byteorder + stack.dtype.char, page.size)
+    return values.reshape(page.shaped)
+
+
+def _upsampled(page: Any) -> Pixels:
+    """Decode YCbCr whose colour is shared by blocks of pixels, which tifffile refuses."""
+    key, handle = page.keyframe, page.parent.filehandle
+    across, down = key.subsampling or (2, 2)
+    height, width = key.chunks[:2]
+    rows, columns = -(-height // down), -(-width // across)
+    per_row = -(-key.imagewidth // width)
+    image = np.zeros((key.imagelength + height + down, per_row * width + across, 3), np.uint8)
+    for data, number in handle.read_segments(page.dataoffsets, page.databytecounts):
+        blocks = np.frombuffer(TIFF.DECOMPRESSORS[key.compression](data), np.uint8)
+        blocks = blocks.reshape(-1, columns, across * down + 2)[:rows]
+        luma = blocks[..., :-2].reshape(-1, columns, down, across).swapaxes(1, 2)
+        chroma = blocks[..., -2:].repeat(down, 0).repeat(across, 1)
+        piece = np.dstack([luma.reshape(chroma.shape[:2]), chroma])
+        top, left = number // per_row * height, number % per_row * width
+        image[top : top + piece.shape[0], left : left + piece.shape[1]] = piece
+    return image[None, None, : key.imagelength, : key.imagewidth]
