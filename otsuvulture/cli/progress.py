@@ -16,6 +16,8 @@ def progress_bar(unit: str) -> Iterator[Progress]:
 
     from tqdm import tqdm
 
+    # Its watching thread would keep worker processes from being forked.
+    tqdm.monitor_interval = 0
     with tqdm(unit=unit, leave=False, dynamic_ncols=True) as bar:
 
         def show(done: int, total: int) -> None:
