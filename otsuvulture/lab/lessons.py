@@ -87,7 +87,7 @@ _SECOND_DIMENSION = (
         "Heavy noise wins in the end",
         "A pixel is object if its value or its mean passes its threshold, and the criterion "
         "weighs both alike. Under heavy noise the raw value varies most, so splitting the noise "
-        "itself scores best.\n\n"
+        "itself can score best.\n\n"
         "Blurring first drops the raw value altogether.",
     ),
     _scene(
@@ -178,7 +178,7 @@ _VARIANTS = (
         "iroavoa",
         "opposites",
         "It draws a random flock and a random opposite of each vulture, and keeps the better "
-        "half. That costs a second flock of evaluations, and leaves the low ground empty.\n\n"
+        "half. That costs a second flock of evaluations, and thins out the low ground.\n\n"
         "While exploring, it disturbs the leader's place by a random weight.",
     ),
     _variant(
@@ -219,7 +219,8 @@ _WORTH = (
         "Exhaustive search cannot miss. For two classes it scores every pair at once. For more, "
         "it builds the best chain of thresholds link by link, and skips what provably cannot "
         "win, so it never lists all candidates.\n\nA swarm's cost hardly grows with the classes, "
-        "but it cannot tell you whether it has found the optimum.",
+        "but it cannot tell you whether it has found the optimum. With two classes OtsuVulture "
+        "therefore always checks it; with more, it does when you ask.",
         worth.against_certainty,
         _SWARM,
     ),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from otsuvulture.errors import Cancel
-from otsuvulture.lab.lessons_bench import Bench, Choices, Evidence, count_hits
+from otsuvulture.lab.lessons_bench import Bench, Choices, Evidence
 from otsuvulture.lab.replay import Replay, Subject, record_run
 from otsuvulture.lab.runs import Run
 from otsuvulture.lab.suites import VULTURES
@@ -93,15 +93,15 @@ def compare_variants(bench: Bench, choices: Choices, cancel: Cancel | None = Non
         for name in VARIANTS
     }
     runs = {name: bench.runs(problem, name, budget, TRIAL_RUNS, cancel) for name in VARIANTS}
-    method, hits = METHODS[choices.method], count_hits(runs[choices.method])
+    method = METHODS[choices.method]
     findings = [
-        f"On {bench.subject.name}, {method.title} hits the exact optimum in {hits} of "
-        f"{TRIAL_RUNS} runs of {TRIAL_BUDGET:,} evaluations."
+        f"On {bench.subject.name}, with a flock of {_POPULATION} and {TRIAL_BUDGET:,} evaluations, "
+        f"{method.title} {_success(runs[method.name])}."
     ]
     if method.name != "avoa":
         findings.append(
-            f"AVOA does in {count_hits(runs['avoa'])}. A difference of a few runs can be chance, "
-            "and another image may reverse it."
+            f"AVOA {_success(runs['avoa'])}. A small difference can be chance, and another image "
+            "may reverse it."
         )
     if method.reconstruction:
         findings.append(f"Our reconstruction, not the paper's own: {method.reconstruction}.")
@@ -111,6 +111,13 @@ def compare_variants(bench: Bench, choices: Choices, cancel: Cancel | None = Non
 def _avoa(bench: Bench, seed: int, cancel: Cancel | None) -> Replay:
     settings = Settings(method="avoa", population=_POPULATION, iterations=ITERATIONS, seed=seed)
     return bench.keep(settings, lambda: record_run(bench.subject, settings, cancel=cancel))
+
+
+def _success(runs: list[Run]) -> str:
+    moments = sorted(run.to_optimum for run in runs if run.to_optimum is not None)
+    half = len(runs) // 2
+    pace = f", half of all runs by evaluation {moments[half - 1]:,}" if len(moments) >= half else ""
+    return f"hits the optimum in {len(moments)} of {len(runs)} runs{pace}"
 
 
 def _describe(name: str, paths: np.ndarray, gains: int) -> str:

@@ -11,7 +11,7 @@ from otsuvulture.lab.problem import Problem
 from otsuvulture.lab.runs import Run
 from otsuvulture.lab.suites import USUAL_METHODS
 from otsuvulture.optimize import METHODS, Limits
-from otsuvulture.segmentation import HIT
+from otsuvulture.segmentation import EXHAUSTIVE, HIT, Settings, solve
 from otsuvulture.segmentation.wording import spell_gap
 
 SWARMS = tuple(name for name in USUAL_METHODS if name != "random")
@@ -19,7 +19,8 @@ CENTRED = {f.name: f for f in SCALABLE if f.name in ("sphere", "rastrigin", "ack
 """Test functions that are lowest at the very centre of their box."""
 BUDGET, RUNS, DIMENSIONS = 10_000, 15, 30
 
-_LIMITS = Limits(50, None, BUDGET)
+_LIMITS = Limits(Settings().population, Settings().iterations, BUDGET)
+_TRIES = 3
 _BIASED = 100
 
 
@@ -68,8 +69,9 @@ def against_chance(bench: Bench, choices: Choices, cancel: Cancel | None = None)
 def against_certainty(bench: Bench, choices: Choices, cancel: Cancel | None = None) -> Timing:
     """Time one run of a swarm beside exhaustive search, as the classes grow."""
     problems, method = _problems(bench, choices, cancel), choices.method
-    swarm = {k: bench.runs(p, method, _LIMITS, 1, cancel)[0].seconds for k, p in problems.items()}
-    exact = {k: p.exhaustive.seconds for k, p in problems.items() if p.exhaustive}
+    swarm = {k: _seconds(bench, method, k, cancel) for k in problems}
+    exact = {k: each.exhaustive.seconds for k, each in problems.items() if each.exhaustive}
+    exact[2] = _seconds(bench, EXHAUSTIVE, 2, cancel)
     hits = {
         k: count_hits(bench.runs(p, method, _LIMITS, RUNS, cancel)) for k, p in problems.items()
     }
@@ -79,7 +81,7 @@ def against_certainty(bench: Bench, choices: Choices, cancel: Cancel | None = No
         f"{RUNS} runs."
         for k in sorted({2, choices.classes})
     ]
-    caveat = "Each was timed once, on this computer, so the times are rough."
+    caveat = "The times are rough: they were taken on this computer, beside its other work."
     return Timing((*findings, caveat), method, swarm, exact, hits)
 
 
@@ -116,6 +118,17 @@ def spell_seconds(seconds: float) -> str:
 
 def _problems(bench: Bench, choices: Choices, cancel: Cancel | None) -> dict[int, Problem]:
     return {classes: bench.problem(classes, cancel) for classes in range(2, choices.classes + 1)}
+
+
+def _seconds(bench: Bench, method: str, classes: int, cancel: Cancel | None) -> float:
+    """Time a short search at its best of a few tries, since one hiccup would swamp it."""
+    scene = bench.subject.scene
+    settings = Settings(method=method, classes=classes, evaluations=BUDGET)
+
+    def once() -> float:
+        return solve(scene.histogram, scene.scale, settings, cancel=cancel).chosen.seconds
+
+    return bench.keep(settings, lambda: min(once() for _ in range(_TRIES)))
 
 
 def _record(runs: list[Run]) -> str:

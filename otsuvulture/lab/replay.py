@@ -77,16 +77,10 @@ class Replay:
         """Whether the method is one of the vultures."""
         return bool(np.isfinite(self.recording.hunger).any())
 
-    def best_pairs(self, frame: int) -> Pairs:
-        """Give the best thresholds so far, as the pipeline would report them."""
-        return self.problem.criterion.canonical(
-            self.problem.pairs(self.recording.leaders[frame, 0])
-        )
-
     def mask(self, pairs: Pairs) -> np.ndarray:
-        """Give the reduced mask that thresholds make, before any clean-up."""
+        """Give the reduced mask that the pipeline would make of thresholds, before clean-up."""
         scene = self.subject.scene
-        labels = classify(scene.levels, self.subject.means, pairs)
+        labels = classify(scene.levels, self.subject.means, self.problem.criterion.canonical(pairs))
         return object_mask(labels, self.settings, scene.valid)
 
     def move_counts(self, frame: int) -> np.ndarray:

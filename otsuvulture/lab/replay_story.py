@@ -39,12 +39,14 @@ def _action(replay: Replay, frame: int) -> str:
     counts, recording = replay.move_counts(frame), replay.recording
     move = int(counts.argmax())
     name, summary = recording.move_names[move], recording.move_summaries[move]
-    commonest = f"{counts[move]:,} of {population:,} make the move “{name}”: each {summary}."
+    commonest = (
+        f"The commonest move is “{name}” ({counts[move]:,} of {population:,}): each {summary}."
+    )
     return f"{_mood(replay, frame)} {commonest}" if replay.has_hunger else commonest
 
 
 def _mood(replay: Replay, frame: int) -> str:
     exploring = replay.band_counts(frame)[BANDS.index("explore")]
     if exploring == 0:
-        return "Hunger keeps all from exploring."
+        return "None is hungry enough to explore."
     return f"Hunger sends {exploring:,} exploring."

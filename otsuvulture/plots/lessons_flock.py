@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 
 from otsuvulture.lab.lessons_bench import count_hits
 from otsuvulture.lab.lessons_flock import TRIAL_BUDGET, TRIAL_RUNS, Flights, Guesses, Variants
@@ -13,6 +14,7 @@ from otsuvulture.optimize import METHODS
 from otsuvulture.plots.colours import GREY, ORANGE, VERMILION
 from otsuvulture.plots.panels import draw_picture
 from otsuvulture.plots.replay_panels import (
+    OUTLINE,
     SLATE,
     draw_hunger,
     draw_terrain,
@@ -25,11 +27,13 @@ from otsuvulture.plots.style import new_figure
 
 _MOST_PATHS = 40
 _BIRD: dict[str, Any] = {**move_look("start", 0), "color": ORANGE}
+# White with a dark rim shows on either theme, and is no move's colour.
 _RING: dict[str, Any] = {
     "marker": "o",
     "markerfacecolor": "none",
-    "color": VERMILION,
+    "color": "white",
     "linestyle": "none",
+    "path_effects": [withStroke(linewidth=3, foreground=OUTLINE)],
 }
 
 
@@ -68,7 +72,7 @@ def flights_figure(flights: Flights) -> Figure:
         plane.plot(*shown[:, 0].T, ".", color=look["color"], markersize=4, label="from")
         plane.plot(*shown[:, 1].T, **look, label="to", clip_on=False, in_layout=False)
         leaders = recording.leaders[frames.start - 1 : frames.stop - 1].reshape(-1, 2)
-        plane.plot(*leaders.T, markersize=16, markeredgewidth=0.8, label="leaders", **_RING)
+        plane.plot(*np.unique(leaders, axis=0).T, markersize=16, label="leaders", **_RING)
         plane.set_title(f"{name}: {recording.move_summaries[number]}", fontsize=10)
         plane.legend(fontsize=8, loc="best", markerscale=0.7)
         if len(shown) < len(paths):

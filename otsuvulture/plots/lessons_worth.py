@@ -1,6 +1,7 @@
 """The figures of the lesson on whether a swarm is worth it."""
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 
@@ -36,14 +37,7 @@ def race_figure(race: Race) -> Figure:
         axes.plot(places.ravel(), gaps.ravel(), marker, color=colour, alpha=0.75, label=title)
         axes.hlines(np.median(gaps, axis=1), middles - 0.17, middles + 0.17, colour, linewidth=2)
         for middle, runs in zip(middles, by_classes.values(), strict=True):
-            axes.annotate(
-                f"{count_hits(runs)}/{len(runs)}",
-                (middle, floor),
-                (0, 9),
-                textcoords="offset points",
-                ha="center",
-                fontsize=9,
-            )
+            _note(axes, f"{count_hits(runs)}/{len(runs)}", (middle, floor), above=True)
         axes.set_xticks(list(by_classes))
     title = f"Each mark is a run of {BUDGET:,} evaluations, and each bar a median; lower is better"
     label_axes(axes, title, "classes", "gap to the exact optimum")
@@ -55,16 +49,18 @@ def timing_figure(timing: Timing) -> Figure:
     """Show the seconds of one swarm run and of exhaustive search, by number of classes."""
     figure = new_figure(9.5, 6)
     axes = figure.subplots()
-    classes = np.array(list(timing.swarm))
+    classes = list(timing.swarm)
     title = f"{METHODS[timing.method].title}, one run of {BUDGET:,} evaluations"
-    swarm = axes.bar(classes - 0.2, list(timing.swarm.values()), 0.36, color=VERMILION, label=title)
-    exact = axes.bar(classes + 0.2, list(timing.exhaustive.values()), 0.36, color=GREEN, hatch="/")
-    exact.set_label("Exhaustive search, always exact")
-    notes = [f"{spell_seconds(timing.swarm[k])}\n{n}/{RUNS} exact" for k, n in timing.hits.items()]
-    axes.bar_label(swarm, notes, fontsize=8, padding=3)
-    axes.bar_label(exact, [*map(spell_seconds, timing.exhaustive.values())], fontsize=8, padding=3)
+    axes.plot(classes, list(timing.swarm.values()), "o-", color=VERMILION, label=title)
+    title = "Exhaustive search, always exact"
+    axes.plot(classes, list(timing.exhaustive.values()), "s-", color=GREEN, label=title)
+    for k, hits in timing.hits.items():
+        swarm, exact = timing.swarm[k], timing.exhaustive[k]
+        _note(axes, f"{spell_seconds(swarm)}\n{hits}/{RUNS} exact", (k, swarm), swarm >= exact)
+        _note(axes, spell_seconds(exact), (k, exact), swarm < exact)
+    axes.margins(x=0.08)
     seconds = [*timing.swarm.values(), *timing.exhaustive.values()]
-    axes.set(xticks=classes, yscale="log", ylim=(min(seconds) / 5, max(seconds) * 3))
+    axes.set(xticks=classes, yscale="log", ylim=(min(seconds) / 3, max(seconds) * 3))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: spell_seconds(value)))
     axes.yaxis.set_minor_locator(NullLocator())
     axes.grid(True, axis="y")
@@ -96,3 +92,10 @@ def bias_figure(bias: Bias) -> Figure:
     label_axes(axes, title, error, "")
     figure.legend(loc="outside lower center", ncols=2, fontsize=9)
     return figure
+
+
+def _note(axes: Axes, text: str, point: tuple[float, float], above: bool) -> None:
+    offset, side = (9, "bottom") if above else (-9, "top")
+    axes.annotate(
+        text, point, (0, offset), textcoords="offset points", ha="center", va=side, size=9
+    )

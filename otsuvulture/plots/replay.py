@@ -30,8 +30,8 @@ MOST_SHOWN = 200
 _DOTS_PER_INCH = 96
 _TAIL = 0.35
 _LONGEST_TAIL = 22
-_CAPTIONS = (30, 44)
-_LONGEST_HEADLINE = 90
+_CAPTIONS = (36, 50)
+_LONGEST_HEADLINE, _LONGEST_THRESHOLDS = 80, 24
 
 
 class Stage:
@@ -73,20 +73,21 @@ class Stage:
 
     def _lay_out(self) -> None:
         replay = self._replay
-        axes = self._figure.subplot_mosaic(
-            [["plane", "key", "mask"], ["plane", "hunger", "gap"]],
-            width_ratios=(1.45, 1.2, 0.85),
-            height_ratios=(1.45, 1),
-        )
-        self._add_plane(axes["plane"])
-        self._add_key(axes["key"])
-        self._add_mask(axes["mask"])
-        (panels.draw_hunger if replay.has_hunger else panels.draw_spread)(axes["hunger"], replay)
-        self._heights = panels.draw_gap(axes["gap"], replay)
-        self._progress = _moving(axes["gap"], color=VERMILION, drawstyle="steps-post")
+        columns = self._figure.add_gridspec(1, 3, width_ratios=(1.3, 1.3, 0.85))
+        lines = len(replay.recording.move_names) + 1
+        middle = columns[1].subgridspec(2, 1, height_ratios=(lines, max(18 - lines, 6)))
+        right = columns[2].subgridspec(2, 1, height_ratios=(1.45, 1))
+        places = (columns[0], middle[0], middle[1], right[0], right[1])
+        plane, key, hunger, mask, gap = (self._figure.add_subplot(place) for place in places)
+        self._add_plane(plane)
+        self._add_key(key)
+        self._add_mask(mask)
+        (panels.draw_hunger if replay.has_hunger else panels.draw_spread)(hunger, replay)
+        self._heights = panels.draw_gap(gap, replay)
+        self._progress = _moving(gap, color=VERMILION, drawstyle="steps-post")
         self._progress.set(linewidth=2, marker="o", markersize=5, markevery=[-1])
-        self._cursor = axes["hunger"].axvline(0, color=self._theme.ink, linewidth=1, animated=True)
-        self._appetites = [_moving(axes["hunger"], **look) for look in self._looks]
+        self._cursor = hunger.axvline(0, color=self._theme.ink, linewidth=1, animated=True)
+        self._appetites = [_moving(hunger, **look) for look in self._looks]
         for line in self._appetites:
             line.set_markersize(0.7 * line.get_markersize())
 
@@ -104,13 +105,12 @@ class Stage:
             )
         if replay.settings.population > MOST_SHOWN:
             title += f"\n{MOST_SHOWN} of a flock of {replay.settings.population:,} are shown"
-        axes.set_title(title, fontsize=10)
+        axes.set_title(title, fontsize=10, pad=11)
         names = replay.recording.move_names
-        self._looks = [panels.move_look(name, number) for number, name in enumerate(names)]
+        self._looks = [panels.move_look(name, number, ink) for number, name in enumerate(names)]
         self._tails = [_moving(axes, color=look["color"], alpha=0.55) for look in self._looks]
-        self._birds = [_moving(axes, clip_on=False, **look) for look in self._looks]
+        self._birds = [_moving(axes, **look) for look in self._looks]
         self._borders = _moving(axes, color=ink, linewidth=0.8, linestyle=(0, (4, 3)))
-        self._borders.set_label("class borders of the best")
         ring = {"marker": "o", "markerfacecolor": "none", "color": ink, "linestyle": "none"}
         self._leaders = [
             _moving(axes, markersize=17, markeredgewidth=1.8, label="best so far", **ring),
@@ -150,7 +150,7 @@ class Stage:
         self._picture = axes.imshow(self._exact_mask, animated=True, interpolation_stage="rgba")
         axes.set(xticks=[], yticks=[])
         axes.set_title("Best mask so far", fontsize=10)
-        axes.set_xlabel("red: unlike the optimum's mask\n", fontsize=8)
+        axes.set_xlabel("red: differs from optimum\n", fontsize=8)
         self._thresholds = axes.annotate(
             "", (0.5, 0), xycoords=axes.xaxis.label, ha="center", va="bottom", fontsize=8
         )
@@ -166,12 +166,12 @@ class Stage:
         figure.text(0.012, 1 - top / 2, plain(title), va="center", fontsize=11, weight="bold")
         return [
             figure.text(0.988, 1 - top / 2, "", va="center", ha="right", animated=True),
-            figure.text(0.012, 0.9 * bottom, "", va="top", wrap=True, animated=True),
+            figure.text(0.012, 0.8 * bottom, "", va="top", wrap=True, animated=True),
         ]
 
     def _draw_frame(self, frame: int) -> None:
         replay, recording = self._replay, self._replay.recording
-        if (pairs := replay.best_pairs(frame)) != self._pairs:
+        if (pairs := replay.problem.pairs(recording.leaders[frame, 0])) != self._pairs:
             self._draw_mask(pairs)
         self._canvas.restore_region(self._masked)
         self._progress.set_data(np.arange(frame + 1), self._heights[: frame + 1])
@@ -180,7 +180,7 @@ class Stage:
         for move, line in enumerate(self._appetites):
             heights = np.abs(hunger[moves == move])
             line.set_data(np.full(len(heights), frame), heights)
-        self._borders.set_data(*class_borders(replay.problem.pairs(recording.leaders[frame, 0])))
+        self._borders.set_data(*class_borders(pairs))
         words = f"Iteration {frame:,} of {replay.last:,}", plain(narrate(replay, frame))
         for caption, text in zip(self._captions, words, strict=False):
             caption.set_text(text)
@@ -194,7 +194,7 @@ class Stage:
             colours.astype(np.uint8)[np.where(mask != self._exact_mask, 2, mask)]
         )
         spelt = spell_thresholds((scale.to_units(s), scale.to_units(t)) for s, t in pairs)
-        self._thresholds.set_text(f"thresholds {spelt}" if len(spelt) <= 34 else "")
+        self._thresholds.set_text(f"best at {spelt}" if len(spelt) <= _LONGEST_THRESHOLDS else "")
         self._canvas.restore_region(self._still)
         self._paint(self._picture, self._thresholds)
         self._pairs, self._masked = pairs, self._snapshot()
@@ -227,7 +227,7 @@ class Stage:
 
 
 def _moving(axes: Axes, **style: Any) -> Line2D:
-    (line,) = axes.plot([], [], animated=True, scalex=False, scaley=False, **style)
+    (line,) = axes.plot([], [], animated=True, clip_on=False, scalex=False, scaley=False, **style)
     line.set_in_layout(False)
     return line
 

@@ -13,13 +13,14 @@ from otsuvulture.lab.replay import Replay
 from otsuvulture.plots.colours import LIGHT, Theme
 from otsuvulture.plots.replay import Stage
 
-SIZE = (1040, 480)
+SIZE = (1040, 490)
 MOST_BYTES = 1_500_000
 USUAL_SHOWN, MOST_SHOWN = 24, 200
 
 # Each iteration is a glide, as (share of the way, milliseconds); its last picture is held.
 _GLIDE = ((0.25, 70), (0.45, 70), (0.62, 70), (0.8, 70), (1.0, 420))
 _LINGER = 2000
+_FLAT_COLOURS, _TWINS = 48, 7
 
 
 def check_gif_name(path: PathLike) -> None:
@@ -90,4 +91,13 @@ def _encode(
 def _palette(stage: Stage, moments: Sequence[float]) -> Image.Image:
     """Choose one palette for all pictures, so that only what moves is stored for each."""
     samples = np.concatenate([stage.draw(moment) for moment in moments[:: 1 + len(moments) // 5]])
-    return Image.fromarray(samples[..., :3]).quantize(255, Image.Quantize.MAXCOVERAGE)
+    sheet = Image.fromarray(samples[..., :3])
+    # Flat areas keep their exact colours; the rest of the palette is spread over rare ones.
+    commonest = sorted(sheet.getcolors(sheet.width * sheet.height) or [], reverse=True)
+    flat = np.array([colour for _, colour in commonest[:_FLAT_COLOURS]])
+    palette = sheet.quantize(255 - _FLAT_COLOURS, Image.Quantize.MAXCOVERAGE)
+    colours = np.concatenate((flat, np.reshape(palette.getpalette() or [], (-1, 3))))
+    # Pillow matches colours only to within a few levels, so a near twin would tint the paper.
+    twins = np.abs(colours[:, None] - colours).max(axis=2) < _TWINS
+    palette.putpalette(colours[~np.tril(twins, -1).any(axis=1)].ravel().tolist())
+    return palette

@@ -42,7 +42,7 @@ _LOOKS = {
 _OTHER_LOOKS = ((ORANGE, "o"), (BLUE, "s"), (VERMILION, "^"), (GREEN, "D"), (PURPLE, "v"))
 
 
-def move_look(name: str, number: int) -> dict[str, Any]:
+def move_look(name: str, number: int, edge: str = OUTLINE) -> dict[str, Any]:
     """Give the marker of a method's move: both its colour and its shape tell it apart."""
     other = _OTHER_LOOKS[number % len(_OTHER_LOOKS)]
     colour, shape = _LOOKS.get(name.removesuffix(" move").split()[-1], other)
@@ -50,7 +50,7 @@ def move_look(name: str, number: int) -> dict[str, Any]:
         "color": colour,
         "marker": shape,
         "markersize": 5.5 if shape in "sD" else 7,
-        "markeredgecolor": OUTLINE,
+        "markeredgecolor": edge,
         "markeredgewidth": 0.5,
         "linestyle": "none",
     }
@@ -107,7 +107,8 @@ def draw_hunger(axes: Axes, replay: Replay) -> None:
     frames = np.broadcast_to(np.arange(len(hunger))[:, None], hunger.shape)
     stride = 1 + hunger.size // _MOST_DOTS
     dots = frames.ravel()[::stride], hunger.ravel()[::stride]
-    axes.plot(*dots, ".", color=SLATE, markersize=2, markeredgewidth=0, alpha=0.55)
+    size = 2 if hunger.size > _MOST_DOTS / 3 else 4
+    axes.plot(*dots, ".", color=SLATE, markersize=size, markeredgewidth=0, alpha=0.7)
     axes.set_ylim(0, top)
     _label_time(axes, replay, "Hunger |F| picks the move")
 

@@ -31,7 +31,7 @@ class LessonPage(QWidget):
         self.model = LessonModel(context.workshop, lesson)
         self._ending = ending
         self._drawn: Evidence | None = None
-        knobs = {knob.name: knob for step in lesson.steps for knob in step.knobs}
+        knobs = {knob.name: knob for step in reversed(lesson.steps) for knob in step.knobs}
         self.knobs = {name: KnobRow(k, partial(self._turn, name)) for name, k in knobs.items()}
         self.figure = FigureView(context, f"Figure: {lesson.title}")
         self.words = self._make_words()

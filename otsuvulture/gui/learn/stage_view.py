@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QSizePolicy, QStyle, QStyleOptionFocusRect, QWidge
 from otsuvulture.gui.context import Context
 from otsuvulture.gui.models.replay import ReplayModel
 from otsuvulture.gui.models.workers import Policy
-from otsuvulture.gui.widgets.basics import named, to_qimage
+from otsuvulture.gui.widgets.basics import named
 from otsuvulture.lab.replay import Replay
 from otsuvulture.plots.colours import Theme
 
@@ -41,6 +41,7 @@ class StageView(QWidget):
         super().__init__()
         named(self, "Replay of the search")
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self._context, self._model = context, model
         self._worker = context.workshop.worker(Policy.LATEST)
@@ -92,7 +93,9 @@ class StageView(QWidget):
         setup = _Setup(replay, self._context.theme, size, zoom * self.devicePixelRatioF())
 
         def draw(_job: object) -> tuple[QImage, Replay, float]:
-            image = to_qimage(self._stage(setup).draw(moment))
+            pixels = self._stage(setup).draw(moment)
+            image = QImage(pixels.data, pixels.shape[1], len(pixels), QImage.Format.Format_RGBX8888)
+            # Converting copies the pixels, into the format that is quickest to paint.
             return image.convertToFormat(QImage.Format.Format_RGB32), replay, moment
 
         self._worker.submit(draw, self._receive)
