@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 __all__ = [
+    "Flock",
     "Found",
     "InputError",
     "Method",
@@ -23,12 +24,13 @@ __all__ = [
 if TYPE_CHECKING:
     from otsuvulture.errors import InputError
     from otsuvulture.images import read_image
-    from otsuvulture.optimize import Found, Method, Parameter, minimize
+    from otsuvulture.optimize import Flock, Found, Method, Parameter, minimize
     from otsuvulture.samples import sample_path
     from otsuvulture.segmentation import Result, segment
 else:
     # Imported on first use, so that a command loads only what it needs.
     _HOMES = {
+        "Flock": "optimize",
         "Found": "optimize",
         "InputError": "errors",
         "Method": "optimize",

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import partial
 from math import hypot
 from statistics import fmean, median
 
@@ -80,7 +81,10 @@ def matrix_table(outcome: Outcome) -> Table:
     if outcome.study.on_images:
         rows = [[problem.name, *cells(problem, _hits)] for problem in outcome.problems]
         return Table("Hit rate", ["Image", *titles], rows)
-    rows = [[p.name, _precise(p.optimum), *cells(p, _mean_cost)] for p in outcome.problems]
+    rows = [
+        [p.name, _spelling(p)(p.optimum), *cells(p, partial(_mean_cost, p))]
+        for p in outcome.problems
+    ]
     partly = any("(" in cell for row in rows for cell in row[2:])
     note = "Only feasible runs count; brackets give their number, if not all." if partly else ""
     return Table("Mean cost", ["Problem", "Optimum", *titles], rows, note)
@@ -145,7 +149,7 @@ def results_table(outcome: Outcome, problem: Problem) -> Table:
         figures = [NONE] * 5
         if values:
             centres = values[0], values[-1], fmean(values), median(values)
-            figures = [*map(_precise, centres), _deviation(values)]
+            figures = [*map(_spelling(problem), centres), _deviation(values)]
         duel = outcome.duels.get((problem.name, method.name))
         test = [f"{duel.p:.2g}", f"{duel.holm:.2g}", duel.verdict] if duel else [NONE] * 3
         count = str(len(runs)) if len(values) == len(runs) else f"{len(values)} of {len(runs)}"
@@ -169,9 +173,9 @@ def _feasible(runs: Sequence[Run]) -> list[float]:
     return [run.cost for run in runs if run.cost < np.inf]
 
 
-def _mean_cost(runs: Sequence[Run]) -> str:
+def _mean_cost(problem: Problem, runs: Sequence[Run]) -> str:
     costs = _feasible(runs)
-    mean = _precise(fmean(costs)) if costs else NONE
+    mean = _spelling(problem)(fmean(costs)) if costs else NONE
     return mean if len(costs) == len(runs) else f"{mean} ({len(costs)})"
 
 
@@ -185,7 +189,9 @@ def _deviation(values: Sequence[float]) -> str:
 
 def _hits(runs: Sequence[Run]) -> str:
     share = sum(run.to_optimum is not None for run in runs) / len(runs)
-    return f"{100 * share:.1f}".removesuffix(".0") + "%"
+    # Rounding must not hide the one miss, or the one hit, among thousands.
+    percent = min(max(100 * share, 0.1), 99.9) if 0 < share < 1 else 100 * share
+    return f"{percent:.1f}".removesuffix(".0") + "%"
 
 
 def _effort(cells: Sequence[Sequence[Run]]) -> list[str]:
@@ -215,5 +221,6 @@ def _brief(number: float) -> str:
     return f"{number:.3g}" if np.isfinite(number) else NONE
 
 
-def _precise(number: float) -> str:
-    return f"{number:.7g}" if 1e-3 <= abs(number) < 1e7 else f"{number:.3g}"
+def _spelling(problem: Problem) -> Callable[[float], str]:
+    """Values near an optimum that is not 0 differ only in their later digits."""
+    return "{:.7g}".format if abs(problem.optimum) > 1e-6 else _brief

@@ -80,27 +80,31 @@ class Wolves(Strategy):
 
 
 class Whales(Strategy):
-    """The whale optimization algorithm, with one draw of each kind for each whale."""
+    """The whale optimization algorithm, as its authors' code has it and papers run it.
+
+    That code picks the random whale anew for each coordinate, and widens the spiral's range.
+    """
 
     @property
     def moves(self) -> Mapping[str, str]:
         return {
             "encircle": "closes in on the best position",
-            "search": "steps about a random member of the flock",
+            "search": "steps about random members of the flock",
             "bubble net": "spirals towards the best position",
         }
 
     def fly(self, swarm: Swarm, values: Values) -> Iterator[None]:
-        population = swarm.limits.population
+        _, n, d = swarm.shape
         swarm.begin(random_start(swarm))
         while True:
             yield
-            x, best = swarm.positions, swarm.leaders.positions[0, :, None]
-            r1, r2, side, turn, k = swarm.uniform(5, population, 1).swapaxes(0, 1)
-            a = values["a"] * (1 - _tau(swarm)) * (2 * r1 - 1)
+            x, best, tau = swarm.positions, swarm.leaders.positions[0, :, None], _tau(swarm)
+            r1, r2, side, turn = swarm.uniform(4, n, 1).swapaxes(0, 1)
+            others = np.take_along_axis(x, (swarm.uniform(n, d) * n).astype(np.intp), axis=1)
+            a = values["a"] * (1 - tau) * (2 * r1 - 1)
             searches, spirals = np.abs(a) >= 1, side >= 0.5
-            prey = np.where(searches, _rows(x, (k[..., 0] * population).astype(np.intp)), best)
-            net = bubble_net(x, best, 2 * turn - 1, values["b"])
+            prey = np.where(searches, others, best)
+            net = bubble_net(x, best, 1 - (2 + tau) * turn, values["b"])
             proposed = np.where(spirals, net, encircle(x, prey, a, r2))
             swarm.move(proposed, np.where(spirals, 2, searches)[..., 0])
 

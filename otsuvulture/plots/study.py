@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import EngFormatter, FuncFormatter, MaxNLocator, PercentFormatter
+from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator, PercentFormatter
 
 from otsuvulture.lab.outcome import Outcome, median_gap, quartiles
 from otsuvulture.lab.problem import Problem
@@ -15,6 +15,7 @@ from otsuvulture.plots.style import GREY, SERIES, new_figure, plain
 
 _DASHES = ("-", "--", ":", "-.")
 _LEGEND_COLUMNS = 9
+_MOST_SLANTED_NAMES = 14
 
 
 class _GapScale:
@@ -28,7 +29,7 @@ class _GapScale:
         self._hit = hit
         self._lowest = np.log10(min(misses, default=1))
         self._highest = np.log10(max(misses, default=1))
-        self._floor = self._lowest - max(0.7, 0.1 * (self._highest - self._lowest))
+        self._floor = self._lowest - max(1, 0.1 * (self._highest - self._lowest))
         self._has_hits = any(gap <= hit for gap in gaps)
 
     def place(self, gaps: np.ndarray | list[float]) -> np.ndarray:
@@ -76,7 +77,8 @@ def _gap_label(problem: Problem) -> str:
 def _evaluations_axis(axes: Axes, problem: Problem) -> None:
     if problem.exhaustive and axes.lines:
         axes.set_xscale("log")  # Thresholds are mostly settled in the first few iterations.
-        axes.xaxis.set_minor_formatter(FuncFormatter(lambda _value, _place: ""))
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+        axes.minorticks_off()
     axes.xaxis.set_major_formatter(EngFormatter(sep=""))
 
 
@@ -133,7 +135,9 @@ def draw_diversity(axes: Axes, outcome: Outcome, problem: Problem) -> None:
 
 def _name_methods(axes: Axes, methods: list[Method]) -> None:
     titles = [plain(method.title) for method in methods]
-    axes.set_xticks(range(len(titles)), titles, rotation=45, ha="right", rotation_mode="anchor")
+    slant = 45 if len(titles) <= _MOST_SLANTED_NAMES else 90
+    style: dict[str, Any] = {"ha": "right", "va": "center", "rotation_mode": "anchor"}
+    axes.set_xticks(range(len(titles)), titles, rotation=slant, **style)
     axes.set_xlim(-0.6, max(len(titles), 1) - 0.4)
 
 
@@ -142,7 +146,9 @@ def add_legend(figure: Figure, outcome: Outcome, columns: int = _LEGEND_COLUMNS)
     methods = outcome.study.methods
     lines = [Line2D([], [], **_look(outcome, method)) for method in methods]
     titles = [plain(method.title) for method in methods]
-    figure.legend(lines, titles, loc="outside lower center", ncols=columns, fontsize=8)
+    rows = -(-len(methods) // columns)
+    even = -(-len(methods) // rows)
+    figure.legend(lines, titles, loc="outside lower center", ncols=even, fontsize=8)
 
 
 def draw_problem(figure: Figure, outcome: Outcome, problem: Problem) -> None:
@@ -177,7 +183,9 @@ def bias_figure(outcome: Outcome) -> Figure:
 def _draw_bias(axes: Axes, outcome: Outcome, pair: tuple[Problem, Problem]) -> None:
     methods = [m for m in outcome.study.methods if all(outcome.runs(p, m) for p in pair)]
     gaps = [[median_gap(outcome.runs(problem, m)) for problem in pair] for m in methods]
-    scale = _GapScale([gap for both in gaps for gap in both], pair[0].tolerance)
+    # The axis reaches down to the tolerance, so that a line from a hit has its true length.
+    hit = pair[0].tolerance
+    scale = _GapScale([10 * hit, *(gap for both in gaps for gap in both)], hit)
     for place, (method, both) in enumerate(zip(methods, gaps, strict=True)):
         colour, (usual, shifted) = _look(outcome, method)["color"], scale.place(both)
         axes.plot([place, place], [usual, shifted], color=colour, linewidth=1.2)

@@ -61,11 +61,11 @@ def test_wolves():
 def test_whales():
     recording, rng = replay("woa")
     for t in range(4):
-        r1, r2, p, turn, k = rng.random((5, N))
+        (r1, r2, p, turn), k = rng.random((4, N)), rng.random((N, D))
         for i, j in CELLS:
             x, best = recording.positions[t, i, j], recording.leaders[t, 0, j]
-            a, angle = 2 * (1 - t / 4) * (2 * r1[i] - 1), 2 * turn[i] - 1
-            prey = best if abs(a) < 1 else recording.positions[t, int(k[i] * N), j]
+            a, angle = 2 * (1 - t / 4) * (2 * r1[i] - 1), (-1 - t / 4 - 1) * turn[i] + 1
+            prey = best if abs(a) < 1 else recording.positions[t, int(k[i, j] * N), j]
             spiral = abs(best - x) * exp(angle) * cos(2 * pi * angle) + best
             expected = prey - a * abs(2 * r2[i] * prey - x) if p[i] < 0.5 else spiral
             assert recording.positions[t + 1, i, j] == inside(expected)
