@@ -1,7 +1,7 @@
 """The linear map between an image's own units and 256 levels."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -33,9 +33,8 @@ class Scale:
 
     def merge(self, other: "Scale") -> "Scale":
         """Give the scale that covers both, for planes that share thresholds."""
-        return Scale(
-            min(self.low, other.low), max(self.high, other.high), self.whole and other.whole
-        )
+        low, high = min(self.low, other.low), max(self.high, other.high)
+        return replace(self, low=low, high=high, whole=self.whole and other.whole)
 
     def to_levels(self, values: np.ndarray) -> np.ndarray:
         """Map a grey image to uint8. 8-bit data on its own scale is returned as it is."""

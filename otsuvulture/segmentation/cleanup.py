@@ -20,7 +20,7 @@ def clean_up(
     kept[0] = False
     if clear_border:
         kept[_rim(labels)] = False
-    return np.asarray(kept[labels])
+    return np.asarray(kept[np.asarray(labels)])
 
 
 def as_bytes(mask: np.ndarray) -> np.ndarray:
@@ -33,7 +33,7 @@ def _without_holes(mask: np.ndarray) -> np.ndarray:
     filled = np.ones(count, bool)
     filled[_rim(gaps)] = False
     filled[0] = True  # Label 0 is the objects themselves.
-    return np.asarray(filled[gaps])
+    return np.asarray(filled[np.asarray(gaps)])
 
 
 def _rim(labels: np.ndarray) -> np.ndarray:

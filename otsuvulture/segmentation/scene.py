@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from otsuvulture.errors import InputError
 from otsuvulture.images import as_displayed, to_grey
 from otsuvulture.otsu import count_pairs
-from otsuvulture.prepare import Scale, fit_scale
+from otsuvulture.prepare import Scale, fit_scale, prepare
 from otsuvulture.segmentation.selection import valid_pixels
 from otsuvulture.segmentation.settings import Settings
 
@@ -42,18 +42,26 @@ def build_scene(
     scale: Scale | None = None,
 ) -> Scene:
     """Prepare an image and count its histogram, on its own scale unless one is given."""
-    values, valid = _prepared(image, settings, roi)
-    scale = scale or fit_scale(values, valid)
-    levels = scale.to_levels(values)
+    values, valid = _selected(image, settings, roi)
+    if settings.recipe.is_plain:
+        scale = scale or fit_scale(values, valid)
+        levels = scale.to_levels(values)
+    else:
+        prepared = prepare(values, valid, settings.recipe)
+        scale = scale or prepared.scale
+        levels = prepared.to_levels(scale)
     return Scene(levels, valid, scale, count_pairs(levels, settings.window, valid))
 
 
 def own_scale(image: ArrayLike, settings: Settings, *, roi: ArrayLike | None = None) -> Scale:
     """Give the scale that ``build_scene`` would choose."""
-    return fit_scale(*_prepared(image, settings, roi))
+    values, valid = _selected(image, settings, roi)
+    if settings.recipe.is_plain:
+        return fit_scale(values, valid)
+    return prepare(values, valid, settings.recipe).scale
 
 
-def _prepared(
+def _selected(
     image: ArrayLike, settings: Settings, roi: ArrayLike | None
 ) -> tuple[np.ndarray, np.ndarray | None]:
     pixels = as_displayed(image)

@@ -6,6 +6,7 @@ from typing import Any
 
 from otsuvulture.errors import InputError, KeywordError, unknown
 from otsuvulture.optimize import METHODS, Method, find_method
+from otsuvulture.prepare import FLATTENINGS, TONES, Recipe
 from otsuvulture.segmentation.kinds import (
     Assignments,
     Choice,
@@ -73,6 +74,23 @@ class Settings:
         "beta-pavoa", MethodName(), "main", "Method",
         "what searches for the thresholds: exhaustive, or a swarm from 'otsuvulture methods'",
         "NAME")
+
+    object_size: float | None = _setting(
+        None, Number(1), "prepare", "Object size",
+        "the width of a typical object or stroke, in pixels; measured if not given", "PIXELS")
+    denoise: float = _setting(
+        0, Number(0, 10), "prepare", "Denoise",
+        "blur as much as the measured noise calls for, times this; 0 is off", "STRENGTH")
+    flatten: str = _setting(
+        "off", Choice(FLATTENINGS), "prepare", "Flatten background",
+        "subtract an uneven background, or divide by it to undo shadows too")
+    tone: str = _setting(
+        "off", Choice(TONES), "prepare", "Tone",
+        "clip spends the levels between background and typical object, even also evens out dim "
+        "and bright objects, deep favours the strongest stain")
+    drop_faint: bool = _setting(
+        False, Switch(), "prepare", "Drop faint marks",
+        "erase marks that never reach a typical object's contrast, such as show-through")
 
     window: int = _setting(
         3, Whole(1, 9999, odd=True), "classes", "Window",
@@ -194,6 +212,12 @@ class Settings:
         if self.thresholds:
             return "manual"
         return self.method if isinstance(self.method, str) else self.method.name
+
+    @property
+    def recipe(self) -> Recipe:
+        """The steps that come before the histogram."""
+        steps = {name: getattr(self, name) for name in OPTIONS if OPTIONS[name].group == "prepare"}
+        return Recipe(dark=self.foreground == "dark", **steps)
 
     @property
     def object_classes(self) -> tuple[int, ...]:
