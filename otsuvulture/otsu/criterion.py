@@ -4,6 +4,7 @@ Each pair ``(s, t)`` is the corner of a rectangle at the origin of the histogram
 first rectangle, and each later class the L-shaped band between one rectangle and the next.
 """
 
+import cv2
 import numpy as np
 
 LEVELS = 256
@@ -22,13 +23,12 @@ class Criterion:
 
     def __init__(self, histogram: np.ndarray) -> None:
         self.histogram = histogram
-        level = np.arange(LEVELS)
-        padded = np.zeros((3, LEVELS + 1, LEVELS + 1))
+        level, counts = np.arange(LEVELS, dtype=float), histogram.astype(float)
+        padded = np.empty((3, LEVELS + 1, LEVELS + 1))
+        for table, weight in zip(padded, (1, level[:, None], level), strict=True):
+            cv2.integral(counts * weight, table, cv2.CV_64F)
         self.tables = padded[:, 1:, 1:]
         """Summed-area tables: the moments of the rectangle with its corner at ``[:, s, t]``."""
-        self.tables[:] = histogram, histogram * level[:, None], histogram * level
-        np.cumsum(padded, axis=1, out=padded)
-        np.cumsum(padded, axis=2, out=padded)
         self._flat = padded.reshape(3, -1)
         self.total = self.tables[:, -1, -1]
         self.mean = self.total[1:] / self.total[0]
