@@ -1,0 +1,68 @@
+"""Make one labelled sheet of the presets beside scikit-image's usual thresholding methods.
+
+The plain preset and scikit-image's methods follow --foreground; the other presets set their own.
+"""
+
+import argparse
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from otsuvulture.cli.progress import progress_bar
+from otsuvulture.cli.settings_flags import add_settings_flags, settings_from_flags
+from otsuvulture.errors import InputError, Progress
+from otsuvulture.images import open_image
+from otsuvulture.lab.gallery import TRIAL_COUNT, Trial, try_all
+from otsuvulture.plots.gallery import gallery_sheet
+from otsuvulture.plots.saving import FORMATS, save_figure
+
+_SET_BY_PRESETS = ("preset", "classes", "denoise", "flatten", "tone", "drop_faint")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
+    parser.add_argument("image", metavar="IMAGE", type=Path, help="an image file")
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="a PNG, SVG or PDF file, or a folder (default: NAME_try.png in this folder)",
+    )
+    parser.add_argument(
+        "--plane", type=int, default=0, metavar="N", help="the plane of a stack, from 0"
+    )
+    add_settings_flags(parser, ("main", "prepare", "input"), without=(*_SET_BY_PRESETS, "pool"))
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Try every method and save the sheet."""
+    settings, path, number = settings_from_flags(arguments), arguments.image, arguments.plane
+    with open_image(path, max_pixels=settings.max_pixels) as file:
+        output = _output(path, arguments.output)
+        planes = file.planes(settings.channel)
+        if not 0 <= number < len(planes):
+            raise InputError(f"'{path}' has no plane {number}; give 0 to {len(planes) - 1}.")
+        image = file.read(planes[number])
+    with progress_bar("method") as progress:
+        trials = _counted(try_all(image, settings), progress)
+        sheet = gallery_sheet(image, trials, f"{path.name} {planes[number].label}".strip())
+    save_figure(sheet, output)
+    print(f"Saved the sheet: {output}", file=sys.stderr)
+    return 0
+
+
+def _output(image: Path, given: str | None) -> Path:
+    output = Path(given or ".")
+    if output.is_dir() or not output.suffix:
+        output /= f"{image.stem}_try.png"
+    if output.suffix.lower().lstrip(".") not in FORMATS:
+        raise InputError(f"Cannot save the sheet as '{output}'; end it in .png, .svg or .pdf.")
+    if output.exists() and output.samefile(image):
+        raise InputError(f"The sheet would replace the image '{image}'; give -o another name.")
+    return output
+
+
+def _counted(trials: Iterator[Trial], progress: Progress) -> Iterator[Trial]:
+    for done, trial in enumerate(trials, start=1):
+        progress(done, TRIAL_COUNT)
+        yield trial

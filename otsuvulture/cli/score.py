@@ -1,0 +1,144 @@
+"""Score masks against true masks: Dice, IoU, precision, recall and PSNR, per image and mean.
+
+Give two files, or two folders, whose files are paired by name: NAME_mask.png goes with NAME.png.
+Whatever is not black is the object. The exit status is 1 if any file could not be scored.
+"""
+
+import argparse
+import json
+import math
+import sys
+from pathlib import Path
+from typing import Any
+
+from otsuvulture.batch.discovery import Discovery
+from otsuvulture.batch.naming import split_output
+from otsuvulture.cli.progress import progress_bar
+from otsuvulture.errors import InputError, MissingFileError, explain
+from otsuvulture.lab.mask_files import ObjectValues, Pair, pair_files, score_files
+from otsuvulture.lab.scoring import MEASURES, Score, mean_measures
+
+Row = dict[str, Any]
+
+_INVERTED = (
+    "The two disagree nearly everywhere; if the true objects are black, add --truth-values 0."
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
+    parser.add_argument("masks", metavar="MASKS", type=Path, help="a mask, or a folder of them")
+    parser.add_argument("truth", metavar="TRUTH", type=Path, help="a true mask, or a folder")
+    for side, whose in (("mask", "masks"), ("truth", "true masks")):
+        parser.add_argument(
+            f"--{side}-values",
+            metavar="VALUES",
+            help=f"the values or class numbers that are the object in the {whose}, such as 2, "
+            "1,3 or 128-; needed where there are more than black and one other",
+        )
+    parser.add_argument(
+        "--json", action="store_true", help="print JSON Lines: one per file, then the mean"
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Score every pair and print the table."""
+    values = (
+        ObjectValues.parse("--mask-values", arguments.mask_values),
+        ObjectValues.parse("--truth-values", arguments.truth_values),
+    )
+    pairs = _pairs(arguments.masks, arguments.truth)
+    rows, scores = [], []
+    with progress_bar("mask") as progress:
+        for done, pair in enumerate(pairs, start=1):
+            row, score = _score(pair, *values)
+            rows.append(row)
+            scores += [score] if score else []
+            progress(done, len(pairs))
+    failures = len(pairs) - len(scores)
+    if scores:
+        rows.append(_mean_row(scores, failures))
+    if arguments.json:
+        _print_json(rows)
+    else:
+        _print_table([row for row in rows if row["dice"] is not None])
+    for row in rows:
+        if row["message"]:
+            print(f"{_printable(row['name'])}: {_printable(row['message'])}", file=sys.stderr)
+    return int(failures > 0)
+
+
+def _pairs(masks: Path, truth: Path) -> list[Pair]:
+    for path in (masks, truth):
+        if not path.exists():
+            raise MissingFileError(f"'{path}' does not exist; check the path.")
+    if not masks.is_dir() and not truth.is_dir():
+        return [Pair(masks.name, masks, truth)]
+    pairs = pair_files(_files(masks, truth), _files(truth, masks))
+    # Whoever names one file asks about that file alone.
+    if not masks.is_dir():
+        return [pair for pair in pairs if pair.mask]
+    return pairs if truth.is_dir() else [pair for pair in pairs if pair.truth]
+
+
+def _files(place: Path, other: Path) -> dict[str, Path]:
+    """Find the images in a place, but not the other outputs that lie beside a mask."""
+    if not place.is_dir():
+        return {place.name: place}
+    found = Discovery([place], other, lambda _location, _folder: False)
+    for problem in found.problems.values():
+        raise InputError(problem)
+    outputs = {each.relative: split_output(each.relative) for each in found.inputs}
+    masked = {parts[0] for parts in outputs.values() if parts and parts[2] == "mask"}
+    extras = {
+        n for n, parts in outputs.items() if parts and parts[2] != "mask" and parts[0] in masked
+    }
+    return {each.relative: Path(each.path) for each in found.inputs if each.relative not in extras}
+
+
+def _score(
+    pair: Pair, mask_values: ObjectValues, truth_values: ObjectValues
+) -> tuple[Row, Score | None]:
+    if pair.mask is None or pair.truth is None:
+        return _row(pair, "unpaired", pair.problem), None
+    try:
+        score = score_files(pair.mask, pair.truth, mask_values, truth_values)
+    except (InputError, OSError, MemoryError) as error:
+        return _row(pair, "error", explain(error)), None
+    row = _row(pair, "ok", _INVERTED if score.looks_inverted else "")
+    return row | {name: getattr(score, name) for name in MEASURES}, score
+
+
+def _row(pair: Pair, status: str, message: str) -> Row:
+    paths = {"mask": pair.mask and str(pair.mask), "truth": pair.truth and str(pair.truth)}
+    return {"name": pair.name, **paths, "status": status, "message": message} | dict.fromkeys(
+        MEASURES
+    )
+
+
+def _mean_row(scores: list[Score], failures: int) -> Row:
+    notes = [f"It leaves out {failures} that could not be scored."] if failures else []
+    if 0 < sum(math.isinf(score.psnr) for score in scores) < len(scores):
+        notes.append("Its PSNR leaves out the perfect masks, for which that is infinite.")
+    row = _row(Pair("mean", None, None), "mean", " ".join(notes))
+    return row | mean_measures(scores) | {"count": len(scores)}
+
+
+def _print_json(rows: list[Row]) -> None:
+    for row in rows:
+        # JSON has no infinity.
+        print(json.dumps(row | {"psnr": None} if row["psnr"] == math.inf else row))
+
+
+def _print_table(rows: list[Row]) -> None:
+    if not rows:
+        return
+    names = [_printable(row["name"]) for row in rows]
+    width = max(map(len, names))
+    print(f"{'Mask':{width}}", *(f"{title:>9}" for title in MEASURES.values()))
+    for name, row in zip(names, rows, strict=True):
+        print(f"{name:{width}}", *(f"{row[m]:9.{2 if m == 'psnr' else 4}f}" for m in MEASURES))
+
+
+def _printable(text: str) -> str:
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)

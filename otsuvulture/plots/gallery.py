@@ -1,0 +1,48 @@
+"""One labelled sheet of an image and the masks that several methods give it."""
+
+import math
+import textwrap
+from collections.abc import Iterable
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from otsuvulture.lab.gallery import TRIAL_COUNT, Trial
+from otsuvulture.plots.panels import draw_picture
+from otsuvulture.plots.style import apply_theme, new_figure, plain
+from otsuvulture.segmentation.preview import preview
+
+_PANEL_INCHES = 3.3
+
+
+def gallery_sheet(image: np.ndarray, trials: Iterable[Trial], name: str) -> Figure:
+    """Show the image and each trial, taking them one at a time so that masks need not be kept."""
+    aspect = min(max(image.shape[0] / image.shape[1], 0.25), 1.6)
+    columns = 3 if aspect < 0.55 else 4
+    rows = math.ceil((TRIAL_COUNT + 1) / columns)
+    width = _PANEL_INCHES * 4
+    figure = new_figure(width, rows * (aspect * width / columns + 0.35) + 0.6)
+    figure.suptitle(plain(name), fontsize=12)
+    figure.supxlabel(
+        "White is the object. The methods without a flag are scikit-image's, with their defaults.",
+        fontsize=9,
+    )
+    draw_picture(figure.add_subplot(rows, columns, 1), preview(image), "Image")
+    for place, trial in enumerate(trials, start=2):
+        _draw_trial(figure.add_subplot(rows, columns, place), trial, aspect)
+    return apply_theme(figure)
+
+
+def _draw_trial(axes: Axes, trial: Trial, aspect: float) -> None:
+    title = f"--preset {trial.preset}" if trial.preset else trial.title
+    if trial.threshold is not None:
+        title += f" at {trial.threshold:.6g}"
+    if trial.mask is not None:
+        share = np.count_nonzero(trial.mask) / trial.mask.size
+        draw_picture(axes, trial.mask, f"{title}  ({share:.1%} object)")
+        return
+    axes.set(xticks=[], yticks=[], box_aspect=aspect)
+    axes.set_title(f"{title}  (failed)", fontsize=10)
+    reason = textwrap.fill(plain(trial.error or ""), 44, max_lines=6)
+    axes.text(0.5, 0.5, reason, ha="center", va="center", fontsize=8)
