@@ -1,10 +1,23 @@
 import os
+import warnings
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ.setdefault("PYTEST_QT_API", "pyside6")
+
+# pytest-qt stops the whole run where Qt's system libraries are missing, so it is loaded here.
+try:
+    import PySide6.QtWidgets  # noqa: F401
+except ImportError as error:
+    if os.environ.get("CI"):
+        raise
+    warnings.warn(f"The window's tests are left out: {error}", stacklevel=1)
+    collect_ignore = ["gui"]
+else:
+    pytest_plugins = ["pytestqt.plugin"]
 
 
 @pytest.fixture(scope="session")

@@ -193,7 +193,7 @@ def _place(plane: Plane) -> dict[str, Any]:
 
 
 def _measures(result: Result) -> dict[str, Any]:
-    needs_a_word = result.status == "uniform" or result.solution.missed
+    needs_a_word = result.variance == 0 or result.solution.missed
     return {
         "status": result.status,
         "message": verdict(result.solution, result.settings) if needs_a_word else "",

@@ -26,33 +26,37 @@ class Context(QObject):
 
     def ask_to_open(self, parent: QWidget, title: str, filters: str = "") -> list[Path]:
         """Ask for existing files; none if the user cancels."""
-        names, _ = QFileDialog.getOpenFileNames(parent, title, str(self._folder()), filters)
-        return [self._remember(name) for name in names]
+        return self._ask(self._dialog(parent, title, filters, QFileDialog.FileMode.ExistingFiles))
 
     def ask_to_save(self, parent: QWidget, title: str, name: str, filters: str) -> Path | None:
-        """Ask where to save. The dialog adds the filter's suffix before it checks for overwriting."""
-        dialog = QFileDialog(parent, title, str(self._folder()), filters)
+        """Ask where to save. The filter's suffix is added before the check for overwriting."""
+        dialog = self._dialog(parent, title, filters, QFileDialog.FileMode.AnyFile)
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setDefaultSuffix(Path(name).suffix)
         dialog.selectFile(name)
         dialog.filterSelected.connect(
             lambda chosen: dialog.setDefaultSuffix(chosen.split("*")[1].strip(" )"))
         )
-        chosen = dialog.selectedFiles() if dialog.exec() else []
-        dialog.deleteLater()
-        return self._remember(chosen[0]) if chosen else None
+        return next(iter(self._ask(dialog)), None)
 
     def ask_for_folder(self, parent: QWidget, title: str) -> Path | None:
         """Ask for a folder."""
-        name = QFileDialog.getExistingDirectory(parent, title, str(self._folder()))
-        return self._remember(name) if name else None
+        dialog = self._dialog(parent, title, "", QFileDialog.FileMode.Directory)
+        return next(iter(self._ask(dialog)), None)
 
-    def _folder(self) -> Path:
-        return Path(str(self.preferences.value("folder", Path.home())))
+    def _dialog(
+        self, parent: QWidget, title: str, filters: str, mode: QFileDialog.FileMode
+    ) -> QFileDialog:
+        dialog = QFileDialog(parent, title, str(self.preferences.value("folder", ".")), filters)
+        dialog.setFileMode(mode)
+        return dialog
 
-    def _remember(self, name: str) -> Path:
-        self.preferences.setValue("folder", str(Path(name).parent))
-        return Path(name)
+    def _ask(self, dialog: QFileDialog) -> list[Path]:
+        paths = [Path(name) for name in dialog.selectedFiles()] if dialog.exec() else []
+        dialog.deleteLater()
+        if paths:
+            self.preferences.setValue("folder", str(paths[0].parent))
+        return paths
 
     def _call(self, function: Callable[[], object]) -> None:
         function()

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-import cv2
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -14,19 +13,9 @@ from otsuvulture.otsu import LEVELS, Criterion, Pairs
 from otsuvulture.plots.colours import GREEN, VERMILION
 from otsuvulture.prepare import Scale
 from otsuvulture.segmentation import Solution
+from otsuvulture.segmentation.preview import shrink
 
 _PLANE = (-0.5, LEVELS - 0.5, -0.5, LEVELS - 0.5)
-_LONGEST_SIDE = 1200
-
-
-def shrink(picture: np.ndarray, side: int = _LONGEST_SIDE) -> np.ndarray:
-    """Average an 8-bit picture or a mask down until it fits a square; a mask becomes 0 to 255."""
-    pixels = picture.view(np.uint8) * np.uint8(255) if picture.dtype == bool else picture
-    factor = side / max(pixels.shape[:2])
-    if factor >= 1:
-        return pixels
-    size = [max(1, round(length * factor)) for length in pixels.shape[1::-1]]
-    return cv2.resize(pixels, size, interpolation=cv2.INTER_AREA)
 
 
 def draw_picture(axes: Axes, picture: np.ndarray, title: str) -> Artist:

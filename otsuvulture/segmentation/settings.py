@@ -228,3 +228,8 @@ class Settings:
 OPTIONS: Mapping[str, Option] = {
     each.name: Option(each.name, each.default, **each.metadata) for each in fields(Settings)
 }
+
+UNPREPARED: Mapping[str, Any] = {
+    name: option.default for name, option in OPTIONS.items() if option.group == "prepare"
+}
+"""The values that switch all preparation off."""

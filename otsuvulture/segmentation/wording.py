@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from otsuvulture.optimize import find_method
+from otsuvulture.otsu import LEVELS
 from otsuvulture.segmentation.settings import EXHAUSTIVE, Settings
 from otsuvulture.segmentation.solution import Solution
 
@@ -21,6 +22,12 @@ def verdict(solution: Solution, settings: Settings) -> str:
     if not solution.chosen.pairs:
         return "The image holds a single value, so it has no threshold and the mask is empty."
     title, found = method_title(settings), solution.found
+    if solution.chosen.variance == 0:
+        low, high = solution.scale.to_units(0), solution.scale.to_units(LEVELS - 2)
+        return (
+            "These thresholds put every pixel in one class; with these settings the values to "
+            f"split lie between {low:.6g} and {high:.6g}."
+        )
     if solution.exact is None:
         spent = f"{title} spent {found.nfev:,} evaluations; its" if found else "These"
         return f"{spent} thresholds were not checked against the exact optimum."

@@ -1,9 +1,10 @@
 import threading
 
 import pytest
-from PySide6.QtCore import QSettings
+from PySide6.QtCore import QSettings, Qt
 
 from otsuvulture.gui.context import Context
+from otsuvulture.gui.window import MainWindow
 
 
 @pytest.fixture
@@ -32,3 +33,55 @@ def settle(qtbot, context):
             qtbot.wait(1)
 
     return wait
+
+
+@pytest.fixture
+def window(qtbot, context, settle):
+    """The main window at 1280 x 720, showing the coins."""
+    window = MainWindow(context)
+    qtbot.addWidget(window)
+    window.resize(1280, 720)
+    window.show()
+    window.opening.sample("coins")
+    settle()
+    return window
+
+
+@pytest.fixture
+def use(window, monkeypatch, settle):
+    """Trigger a menu command by name, answer its file dialog with ``path``, and wait."""
+
+    def trigger(name, path=None):
+        monkeypatch.setattr(window.context, "ask_to_open", lambda *_: [path])
+        monkeypatch.setattr(window.context, "ask_to_save", lambda *_: path)
+        assert window.menus.actions[name].isEnabled()
+        window.menus.actions[name].trigger()
+        settle()
+
+    return trigger
+
+
+@pytest.fixture
+def choose():
+    """Pick a combo box's entry as a user does."""
+
+    def pick(box, text):
+        index = box.findText(text)
+        assert index >= 0
+        box.setCurrentIndex(index)
+        box.activated.emit(index)
+        box.textActivated.emit(text)
+
+    return pick
+
+
+@pytest.fixture
+def type_into(qtbot):
+    """Replace a field's text, and press Enter."""
+
+    def enter(field, text):
+        field.selectAll()
+        qtbot.keyClicks(field, text)
+        qtbot.keyClick(field, Qt.Key.Key_Return)
+
+    return enter

@@ -69,7 +69,12 @@ def test_manual_thresholds_are_applied_and_compared_with_the_optimum(coins):
     result = ov.segment(coins, thresholds=(150, 255))
     assert np.array_equal(result.mask, coins > 150)
     assert result.gap > 0.1
-    assert ov.segment(coins, thresholds="-7").mask.all()
+
+
+def test_thresholds_that_split_nothing_say_so(coins):
+    result = ov.segment(coins, thresholds="-7")
+    assert result.mask.all()
+    assert "every pixel in one class" in verdict(result.solution, result.settings)
 
 
 def test_reported_thresholds_repeat_the_mask_of_a_deep_image():

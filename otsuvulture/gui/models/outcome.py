@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from otsuvulture.images import PixelSize
+from otsuvulture.lab.scoring import Score
 from otsuvulture.segmentation import Result, Scene
 
 
@@ -19,3 +21,27 @@ class Outcome:
     scene: Scene
     means: np.ndarray
     result: Result
+    pixel_size: PixelSize | None = None
+    object_fraction: float = 0
+    exact: Result | None = None
+    """What the exact optimum gives, where it is known."""
+    truth: np.ndarray | None = None
+    score: Score | None = None
+
+    def describe_pixel(self, x: int, y: int) -> str:
+        """Give a pixel's value, its neighbourhood's mean and its class; nothing outside."""
+        height, width = self.means.shape
+        if not (0 <= x < width and 0 <= y < height):
+            return ""
+        value = ", ".join(f"{sample:.6g}" for sample in np.atleast_1d(self.image[y, x]).tolist())
+        place = f"x {x}, y {y}   value {value}"
+        if self.scene.valid is not None and not self.scene.valid[y, x]:
+            return f"{place}   left out"
+        scale = self.scene.scale
+        level, mean = (
+            scale.low + int(a[y, x]) * scale.step for a in (self.scene.levels, self.means)
+        )
+        if self.image.ndim == 3 or abs(level - float(self.image[y, x])) > scale.step:
+            place += f", seen as {level:.5g}"
+        part = "object" if self.result.mask[y, x] else "background"
+        return f"{place}   mean {mean:.5g}   class {self.result.labels[y, x]} ({part})"

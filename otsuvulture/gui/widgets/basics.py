@@ -6,13 +6,21 @@ from typing import TypeVar
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QImage
+from PySide6.QtGui import QImage, QPainter, QPen
 from PySide6.QtWidgets import QBoxLayout, QLabel, QLayout, QPushButton, QWidget
 
 W = TypeVar("W", bound=QWidget)
 
 STRETCH = None
 """Among the items of a row or column, the place that takes up spare room."""
+
+ARROWS: dict[int, tuple[int, int]] = {
+    Qt.Key.Key_Left: (-1, 0),
+    Qt.Key.Key_Right: (1, 0),
+    Qt.Key.Key_Up: (0, 1),
+    Qt.Key.Key_Down: (0, -1),
+}
+"""Each arrow key's step, rightward and upward."""
 
 Item = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
 
@@ -76,6 +84,14 @@ def to_qimage(pixels: np.ndarray) -> QImage:
     pixels = np.ascontiguousarray(pixels)
     height, width = pixels.shape[:2]
     return QImage(pixels.data, width, height, pixels[0].nbytes, kind[pixels.shape[2:]]).copy()
+
+
+def draw_focus(painter: QPainter, widget: QWidget) -> None:
+    """Frame a widget that paints itself, while the keyboard has moved the focus to it."""
+    by_keyboard = widget.window().testAttribute(Qt.WidgetAttribute.WA_KeyboardFocusChange)
+    if widget.hasFocus() and by_keyboard:
+        painter.setPen(QPen(widget.palette().highlight(), 3))
+        painter.drawRect(widget.rect())
 
 
 def _box(direction: QBoxLayout.Direction, items: tuple[Item, ...]) -> QBoxLayout:

@@ -1,0 +1,53 @@
+"""Light and dark themes, for the widgets and the plots alike."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QIcon, QPalette
+from PySide6.QtWidgets import QApplication
+
+from otsuvulture.gui.context import Context
+from otsuvulture.plots.colours import BLUE, DARK, LIGHT, SKY, Theme
+
+THEMES = ("system", "light", "dark")
+
+
+def icon() -> QIcon:
+    """Give the program's icon."""
+    return QIcon(str(Path(__file__).with_name("icon.svg")))
+
+
+def chosen_theme(context: Context) -> str:
+    """Give the user's choice among ``THEMES``."""
+    name = str(context.preferences.value("theme"))
+    return name if name in THEMES else THEMES[0]
+
+
+def set_theme(context: Context, name: str) -> None:
+    """Apply one of ``THEMES``, and remember it."""
+    context.preferences.setValue("theme", name)
+    system_is_dark = QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    context.theme = DARK if name == "dark" or (name == "system" and system_is_dark) else LIGHT
+    QApplication.setPalette(_palette(context.theme))
+    context.theme_changed.emit()
+
+
+def _palette(theme: Theme) -> QPalette:
+    role, is_dark = QPalette.ColorRole, theme is DARK
+    window = QColor("#2b2f35" if is_dark else "#f1f2f4")
+    palette = QPalette(QColor("#3a3f47" if is_dark else "#f7f8f9"), window)
+    for roles, colour in (
+        ((role.Base, role.ToolTipBase), theme.paper),
+        ((role.WindowText, role.Text, role.ButtonText, role.ToolTipText), theme.ink),
+        ((role.AlternateBase,), window),
+        ((role.Mid,), theme.grid),
+        ((role.PlaceholderText,), "#8a9099"),
+        ((role.Highlight, role.Accent), BLUE),
+        ((role.HighlightedText,), "#ffffff"),
+        ((role.Link,), SKY if is_dark else BLUE),
+    ):
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    for each in (role.WindowText, role.Text, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor("#8a9099"))
+    return palette

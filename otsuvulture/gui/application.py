@@ -1,0 +1,49 @@
+"""The window's process, from its first image to a clean exit."""
+
+import gc
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QSettings, QTimer
+from PySide6.QtWidgets import QApplication
+
+from otsuvulture.gui.context import Context
+from otsuvulture.gui.window import MainWindow
+
+FIRST_SAMPLE = "coins"
+_INTERRUPTED = 130
+
+
+def make_window(application: QApplication, preferences: QSettings) -> MainWindow:
+    """Set the process up for a responsive interface, and build the window."""
+    application.setApplicationName("OtsuVulture")
+    application.setDesktopFileName("otsuvulture")
+    application.setStyle("Fusion")
+    # The interface thread waits this long for a busy worker at each of its many calls into Python.
+    sys.setswitchinterval(0.0005)
+    window = MainWindow(Context(preferences, application))
+    # A full collection stops every thread; what is loaded by now need never be looked at.
+    gc.freeze()
+    return window
+
+
+def run_window(application: QApplication, paths: Sequence[Path]) -> int:
+    """Open the files, or a sample, and run until the window closes."""
+    window = make_window(application, QSettings("OtsuVulture", "OtsuVulture"))
+    window.show()
+    if paths:
+        window.session.open(paths)
+    else:
+        window.opening.sample(FIRST_SAMPLE)
+    signal.signal(signal.SIGINT, lambda *_: application.exit(_INTERRUPTED))
+    # Python sees a signal only while it runs.
+    waker = QTimer(application, interval=250)
+    waker.timeout.connect(lambda: None)
+    waker.start()
+    try:
+        return application.exec()
+    finally:
+        window.close()
+        window.context.workshop.close()

@@ -1,0 +1,119 @@
+"""The Batch tab: a folder in, a folder out, with the settings of the Segment tab."""
+
+from PySide6.QtCore import QModelIndex, Qt, Signal
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QCheckBox,
+    QFormLayout,
+    QLineEdit,
+    QProgressBar,
+    QTableView,
+    QWidget,
+)
+
+from otsuvulture.batch import Extras
+from otsuvulture.gui.batch_table import COLUMNS, RowTable
+from otsuvulture.gui.context import Context
+from otsuvulture.gui.models.batching import Batching
+from otsuvulture.gui.models.facts import settings_facts
+from otsuvulture.gui.models.session import Session
+from otsuvulture.gui.widgets.basics import STRETCH, button, column, label, named, row
+from otsuvulture.gui.widgets.table_view import make_plain
+
+_EXTRAS = {"overlay": "Outlines", "figure": "Figures", "objects": "Object tables"}
+
+
+class BatchTab(QWidget):
+    """The folders and buttons above; a row for each plane below."""
+
+    row_opened = Signal()
+
+    def __init__(self, context: Context, session: Session) -> None:
+        super().__init__()
+        self._context, self.model = context, Batching(session, context.workshop)
+        self.source = named(
+            QLineEdit(placeholderText="a folder, or a pattern such as scans/*.tif"), "Images"
+        )
+        self.output = named(
+            QLineEdit(placeholderText="a folder for the masks and results.csv"), "Masks"
+        )
+        self.extras = {name: named(QCheckBox(title), title) for name, title in _EXTRAS.items()}
+        self.overwrite = named(QCheckBox("Redo finished files"), "Redo finished files")
+        self._settings = label(wrap=True)
+        self.start, self.stop = button("Start", self._start), button("Cancel", self.model.stop)
+        self.progress = named(QProgressBar(), "Progress")
+        self.summary = label("Click a row to open its image.", wrap=True)
+        self.rows, self.table = RowTable(), QTableView()
+        self._set_up_table()
+
+        form = QFormLayout()
+        form.addRow("Images", row((self.source, 1), self._chooser(self.source, "Folder of images")))
+        form.addRow(
+            "Masks", row((self.output, 1), self._chooser(self.output, "Folder for the masks"))
+        )
+        form.addRow("Settings", self._settings)
+        form.addRow("Also write", row(*self.extras.values(), STRETCH, self.overwrite))
+        controls = row(self.start, self.stop, (self.progress, 1))
+        self.setLayout(column(form, controls, (self.table, 1), self.summary))
+
+        def show_settings() -> None:
+            self._settings.setText(f"Those under Segment: {settings_facts(session.settings)}")
+
+        session.settings_changed.connect(show_settings)
+        self.model.started.connect(self.rows.clear)
+        self.model.rows_added.connect(self.rows.extend)
+        self.model.progressed.connect(self._show_progress)
+        self.model.ended.connect(self.summary.setText)
+        self.model.worker.busy_changed.connect(self._enable)
+        show_settings()
+        self._enable()
+
+    def _set_up_table(self) -> None:
+        table = self.table
+        table.setModel(self.rows)
+        make_plain(table, "Results")
+        table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        table.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        table.horizontalHeader().setStretchLastSection(True)
+        table.setSortingEnabled(True)
+        table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
+        for place, each in enumerate(COLUMNS):
+            table.setColumnWidth(place, each.width)
+        table.clicked.connect(self._open)
+        table.activated.connect(self._open)
+
+    def _chooser(self, line: QLineEdit, title: str) -> QWidget:
+        def choose() -> None:
+            if folder := self._context.ask_for_folder(self, title):
+                line.setText(str(folder))
+                if not self.output.text():
+                    self.output.setText(str(folder / "masks"))
+
+        return named(button("Choose…", choose), title)
+
+    def _start(self) -> None:
+        extras = Extras(**{name: box.isChecked() for name, box in self.extras.items()})
+        # Resuming must not start over, even a batch that was told to redo its files.
+        overwrite = self.overwrite.isChecked()
+        self.overwrite.setChecked(False)
+        self.summary.setText("Click a row to open its image.")
+        self.model.start(self.source.text(), self.output.text(), extras, overwrite=overwrite)
+
+    def _open(self, index: QModelIndex) -> None:
+        chosen = self.rows.rows[index.row()]
+        if chosen.status == "error":
+            self._context.workshop.failed.emit(chosen.message)
+        else:
+            self.model.show(chosen)
+            self.row_opened.emit()
+
+    def _show_progress(self, steps: tuple[int, int]) -> None:
+        done, total = steps if steps[1] else (1, 1)
+        self.progress.setRange(0, total)
+        self.progress.setValue(done)
+
+    def _enable(self) -> None:
+        self.start.setText("Resume" if self.model.stopped_early else "Start")
+        self.start.setEnabled(not self.model.worker.busy)
+        self.stop.setEnabled(self.model.worker.busy)

@@ -1,0 +1,97 @@
+"""A batch's rows as a table that sorts by value."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QColor
+
+from otsuvulture.batch import Row
+from otsuvulture.gui.widgets.basics import plain_tip
+from otsuvulture.plots.colours import VERMILION
+from otsuvulture.segmentation.wording import spell_gap, spell_thresholds
+
+Index = QModelIndex | QPersistentModelIndex
+_ROOT = QModelIndex()
+
+
+class Column(NamedTuple):
+    """A heading, the field of ``Row`` below it, its width, and how a value is worded."""
+
+    title: str
+    field: str
+    width: int
+    spell: Callable[[Any], str] = str
+
+
+COLUMNS = (
+    Column("File", "input", 240, lambda path: Path(path).name),
+    Column("Plane", "position", 100),
+    Column("Status", "status", 75),
+    Column("Thresholds", "thresholds", 140, spell_thresholds),
+    Column("Gap", "gap", 70, spell_gap),
+    Column("Object", "object_fraction", 70, "{:.1%}".format),
+    Column("Seconds", "seconds", 75, "{:.2f}".format),
+    Column("Message", "message", 200),
+)
+
+
+class RowTable(QAbstractTableModel):
+    """Sorts in Python's own list, which stays quick where a proxy would ask for every cell."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.rows: list[Row] = []
+        self._order = -1, Qt.SortOrder.AscendingOrder
+
+    def clear(self) -> None:
+        """Drop all rows."""
+        self.beginResetModel()
+        self.rows = []
+        self.endResetModel()
+
+    def extend(self, rows: Sequence[Row]) -> None:
+        """Add rows, in their sorted places."""
+        self.beginInsertRows(_ROOT, len(self.rows), len(self.rows) + len(rows) - 1)
+        self.rows += rows
+        self.endInsertRows()
+        self.sort(*self._order)
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        self._order = column, order
+        if column < 0:
+            return
+
+        def key(row: Row) -> tuple[bool, Any]:
+            value = getattr(row, COLUMNS[column].field)
+            return value is None, value
+
+        self.layoutAboutToBeChanged.emit()
+        held = [(index, id(self.rows[index.row()])) for index in self.persistentIndexList()]
+        self.rows.sort(key=key, reverse=order == Qt.SortOrder.DescendingOrder)
+        places = {id(row): place for place, row in enumerate(self.rows)} if held else {}
+        for index, row in held:
+            self.changePersistentIndex(index, self.index(places[row], index.column()))
+        self.layoutChanged.emit()
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.rows)
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return len(COLUMNS)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        is_title = role == Qt.ItemDataRole.DisplayRole and orientation == Qt.Orientation.Horizontal
+        return COLUMNS[section].title if is_title else None
+
+    def data(self, index: Index, role: int = 0) -> Any:
+        row, column = self.rows[index.row()], COLUMNS[index.column()]
+        value = getattr(row, column.field)
+        if role == Qt.ItemDataRole.DisplayRole:
+            return "" if value is None else column.spell(value)
+        if role == Qt.ItemDataRole.ToolTipRole:
+            return plain_tip(row.message if column.field == "message" else row.input)
+        if role == Qt.ItemDataRole.ForegroundRole and row.status == "error":
+            return QColor(VERMILION)
+        return None

@@ -1,0 +1,62 @@
+"""Every preset and the usual 1D methods, tried on the current image."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from otsuvulture.gui.models.events import Event
+from otsuvulture.gui.models.session import Session
+from otsuvulture.gui.models.workers import Job, Workshop
+from otsuvulture.lab.gallery import Trial, try_all
+from otsuvulture.lab.scoring import score_mask
+from otsuvulture.segmentation.preview import shrink
+from otsuvulture.segmentation.settings import UNPREPARED
+
+
+@dataclass(frozen=True, eq=False)
+class Tile:
+    """A small picture with its caption. The first tile is the image, and has no trial."""
+
+    caption: str
+    picture: np.ndarray | None
+    trial: Trial | None = None
+
+
+class Gallery:
+    """Sends tiles as they are made, and applies the one that the user picks."""
+
+    def __init__(self, session: Session, workshop: Workshop) -> None:
+        self._session = session
+        self.worker = workshop.worker()
+        self.tile_added: Event[[Tile]] = Event()
+
+    def start(self, side: int) -> None:
+        """Try everything, with pictures of at most ``side`` pixels."""
+        outcome, settings = self._session.outcome, self._session.settings
+        if outcome is None:
+            return
+
+        def work(job: Job) -> None:
+            job.send(self.tile_added.emit, Tile("Image", shrink(outcome.picture, side)))
+            for trial in try_all(outcome.image, settings, cancel=job.cancelled):
+                caption, mask = trial.title + (" preset" if trial.preset else ""), trial.mask
+                if mask is None:
+                    caption += f": {trial.error}"
+                elif outcome.truth is not None:
+                    caption += f", Dice {score_mask(mask, outcome.truth).dice:.3f}"
+                picture = None if mask is None else shrink(mask, side)
+                job.send(self.tile_added.emit, Tile(caption, picture, replace(trial, mask=None)))
+
+        self.worker.submit(work, lambda _nothing: None)
+
+    def apply(self, trial: Trial) -> bool:
+        """Adopt a preset, or a 1D method's threshold; False where there is neither."""
+        if trial.preset:
+            self._session.change(preset=trial.preset)
+        elif trial.threshold is not None:
+            foreground = self._session.settings.foreground
+            one_dimension = {"window": 1, "thresholds": trial.threshold, "keep": ()}
+            self._session.change(
+                preset="plain", foreground=foreground, **one_dimension, **UNPREPARED
+            )
+        return bool(trial.preset) or trial.threshold is not None

@@ -1,0 +1,102 @@
+"""The ways that images come into the window: dialog, drop, paste, recent files and samples."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QMimeData
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QApplication, QMenu, QWidget
+
+from otsuvulture.gui.context import Context
+from otsuvulture.gui.models.session import Session
+from otsuvulture.gui.models.workers import Policy
+from otsuvulture.samples import sample_names, sample_path, sample_truth
+
+_MOST_RECENT = 10
+
+
+class Opening:
+    """Opens images in the session, and remembers the files."""
+
+    def __init__(self, parent: QWidget, context: Context, session: Session) -> None:
+        self._parent, self._context, self._session = parent, context, session
+        self._worker = context.workshop.worker(Policy.QUEUE)
+        session.opened.connect(self._remember)
+
+    def ask(self) -> None:
+        """Open the files that the user picks. There is no filter: content decides, not names."""
+        self._session.open(self._context.ask_to_open(self._parent, "Open images"))
+
+    def ask_for_truth(self) -> None:
+        """Load a true mask for the current image."""
+        for path in self._context.ask_to_open(self._parent, "Load a true mask")[:1]:
+            self._session.set_truth(path)
+
+    def sample(self, name: str) -> None:
+        """Open a sample, with its true mask if it has one."""
+        self._session.open([sample_path(name)], sample_truth(name))
+
+    def paste(self) -> None:
+        """Open the clipboard's files or picture."""
+        data = QApplication.clipboard().mimeData()
+        if data is None or not self.accepts(data):
+            self._context.workshop.failed.emit("The clipboard holds no image; copy one first.")
+        else:
+            self.take(data)
+
+    @staticmethod
+    def accepts(data: QMimeData) -> bool:
+        """Say whether dropped or pasted data holds files or a picture."""
+        return bool(_files(data)) or data.hasImage()
+
+    def take(self, data: QMimeData) -> None:
+        """Open dropped or pasted data."""
+        if files := _files(data):
+            self._session.open(files)
+        else:
+            image = QImage(data.imageData())
+            self._worker.submit(lambda _job: _to_array(image), self._session.paste)
+
+    def fill_samples(self, menu: QMenu) -> None:
+        """List the samples in a menu."""
+        for name in sample_names():
+            _add(menu, name.replace("_", " "), partial(self.sample, name))
+
+    def fill_recent(self, menu: QMenu) -> None:
+        """List the recent files in a menu, in place of its entries."""
+        menu.clear()
+        for name in self._recent():
+            # A menu reads & as a mnemonic and a tab as the start of a shortcut.
+            text = name.replace("&", "&&").replace("\t", " ")
+            _add(menu, text, partial(self._session.open, [Path(name)]))
+        if menu.isEmpty():
+            menu.addAction("None yet").setEnabled(False)
+
+    def _recent(self) -> list[str]:
+        stored = self._context.preferences.value("recent") or []
+        return [str(name) for name in stored] if isinstance(stored, list) else [str(stored)]
+
+    def _remember(self, path: Path) -> None:
+        if path not in map(sample_path, sample_names()):
+            recent = list(dict.fromkeys([str(path), *self._recent()]))
+            self._context.preferences.setValue("recent", recent[:_MOST_RECENT])
+
+
+def _add(menu: QMenu, text: str, chosen: Callable[[], object]) -> None:
+    menu.addAction(text).triggered.connect(lambda: chosen())
+
+
+def _files(data: QMimeData) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
+
+
+def _to_array(image: QImage) -> np.ndarray:
+    formats = QImage.Format
+    is_deep = image.depth() > 32 or image.format() == formats.Format_Grayscale16
+    rgba = image.convertToFormat(formats.Format_RGBA64 if is_deep else formats.Format_RGBA8888)
+    if rgba.isNull():
+        return np.empty((0, 0))
+    samples = np.frombuffer(rgba.constBits(), np.uint16 if is_deep else np.uint8)
+    return samples.reshape(rgba.height(), -1, 4)[:, : rgba.width()].copy()

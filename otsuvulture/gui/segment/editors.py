@@ -1,0 +1,90 @@
+"""One control for each kind of setting."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSpinBox, QWidget
+
+from otsuvulture.gui.widgets.basics import named, plain_tip
+from otsuvulture.optimize import MAIN_METHODS, METHODS
+from otsuvulture.segmentation import EXHAUSTIVE
+from otsuvulture.segmentation.kinds import Choice, Switch, Whole
+from otsuvulture.segmentation.option import UNSET, Option
+
+Changed = Callable[[Any], object]
+
+
+@dataclass(frozen=True)
+class Editor:
+    """A control, and the way to show a value in it."""
+
+    widget: QWidget
+    show: Callable[[Any], object]
+
+
+def make_editor(option: Option, changed: Changed) -> Editor:
+    """Make the control that suits a setting; it calls ``changed`` with what the user enters."""
+    kind = option.kind
+    if option.name == "method":
+        editor = _method_choice(changed)
+    elif isinstance(kind, Choice):
+        editor = _choice({name: name for name in kind.names}, changed)
+    elif isinstance(kind, Switch):
+        box = QCheckBox()
+        box.clicked.connect(changed)
+        editor = Editor(box, box.setChecked)
+    elif isinstance(kind, Whole) and kind.high is not None and option.default is not None:
+        spinner = QSpinBox(minimum=kind.low, maximum=kind.high, singleStep=1 + kind.odd)
+        spinner.setKeyboardTracking(False)
+        spinner.valueChanged.connect(changed)
+        editor = Editor(spinner, spinner.setValue)
+    else:
+        editor = text_editor(option.metavar or UNSET, option.spell, changed)
+    return described(editor, option.label, option.help)
+
+
+def text_editor(placeholder: str, spell: Callable[[Any], str], changed: Changed) -> Editor:
+    """Make a line of text, which stands for None while it is empty."""
+    line = QLineEdit(placeholderText=placeholder.lower())
+    line.editingFinished.connect(lambda: line.isModified() and changed(line.text().strip() or None))
+    return Editor(line, lambda value: line.setText("" if value in (None, ()) else spell(value)))
+
+
+def described(editor: Editor, name: str, help: str) -> Editor:
+    """Name a control, give it its tooltip, and keep scrolling past it from changing it."""
+    named(editor.widget, name, f"{help[:1].upper()}{help[1:]}.")
+    editor.widget.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+    editor.widget.installEventFilter(_WheelGuard(editor.widget))
+    return editor
+
+
+def _choice(titles: dict[str, str], changed: Changed) -> Editor:
+    box = QComboBox(maxVisibleItems=20)
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    for name, title in titles.items():
+        box.addItem(title, name)
+        if name in METHODS:
+            box.setItemData(
+                box.count() - 1, plain_tip(METHODS[name].summary), Qt.ItemDataRole.ToolTipRole
+            )
+    box.activated.connect(lambda index: changed(box.itemData(index)))
+    return Editor(box, lambda name: box.setCurrentIndex(box.findData(name)))
+
+
+def _method_choice(changed: Changed) -> Editor:
+    swarms = {name: METHODS[name].title for name in (*MAIN_METHODS, *METHODS)}
+    return _choice({EXHAUSTIVE: "Exhaustive", **swarms}, changed)
+
+
+class _WheelGuard(QObject):
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if (
+            event.type() == QEvent.Type.Wheel
+            and isinstance(watched, QWidget)
+            and not watched.hasFocus()
+        ):
+            event.ignore()
+            return True
+        return False

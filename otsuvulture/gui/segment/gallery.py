@@ -1,0 +1,76 @@
+"""The "Try all" gallery."""
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QHideEvent, QIcon, QPixmap
+from PySide6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QProgressBar, QWidget
+
+from otsuvulture.gui.context import Context
+from otsuvulture.gui.models.gallery import Gallery, Tile
+from otsuvulture.gui.models.session import Session
+from otsuvulture.gui.widgets.basics import button, column, label, named, plain_tip, row, to_qimage
+from otsuvulture.lab.gallery import TRIAL_COUNT
+
+_PICTURE = QSize(230, 160)
+_HINT = "Click the mask that you like best. The others are scikit-image's 1D methods."
+
+
+class GalleryDialog(QDialog):
+    """A tile for each preset and 1D method; choosing one applies it."""
+
+    def __init__(self, parent: QWidget, context: Context, session: Session) -> None:
+        super().__init__(parent, modal=True)
+        self.setWindowTitle("Try all")
+        self._model = Gallery(session, context.workshop)
+        self._shown: list[Tile] = []
+        self.tiles = named(QListWidget(), "Masks to choose from")
+        self.tiles.setViewMode(QListWidget.ViewMode.IconMode)
+        self.tiles.setMovement(QListWidget.Movement.Static)
+        self.tiles.setResizeMode(QListWidget.ResizeMode.Adjust)
+        self.tiles.setIconSize(_PICTURE)
+        self.tiles.setGridSize(_PICTURE + QSize(14, 12 + self.fontMetrics().height()))
+        self.tiles.itemClicked.connect(self._choose)
+        self.tiles.itemActivated.connect(self._choose)
+        self._hint = label(wrap=True)
+        self._progress = named(QProgressBar(maximum=TRIAL_COUNT + 1, textVisible=False), "Progress")
+        self._progress.setFixedWidth(120)
+        close = button("Close", self.reject)
+        close.setAutoDefault(False)
+        self.setLayout(column(self.tiles, row((self._hint, 1), self._progress, close)))
+        grid = self.tiles.gridSize()
+        self.resize(4 * grid.width() + 50, 3 * grid.height() + 66)
+        self._model.tile_added.connect(self._add)
+
+    def present(self) -> None:
+        """Show the dialog, and fill it anew."""
+        self._shown.clear()
+        self.tiles.clear()
+        self._hint.setText(_HINT)
+        self.show()
+        self._model.start(round(_PICTURE.width() * self.devicePixelRatioF()))
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._model.worker.cancel()
+
+    def _add(self, tile: Tile) -> None:
+        self._shown.append(tile)
+        item = QListWidgetItem(tile.caption, self.tiles)
+        item.setToolTip(plain_tip(tile.caption))
+        item.setSizeHint(self.tiles.gridSize() - QSize(4, 4))
+        if tile.picture is not None:
+            item.setIcon(QIcon(QPixmap.fromImage(to_qimage(tile.picture))))
+        if tile.trial is None or tile.picture is None:
+            item.setFlags(Qt.ItemFlag.ItemIsEnabled)
+        self._progress.setValue(len(self._shown))
+        self._progress.setVisible(len(self._shown) <= TRIAL_COUNT)
+
+    def _choose(self, item: QListWidgetItem) -> None:
+        tile = self._shown[self.tiles.row(item)]
+        if tile.trial is None or tile.picture is None:
+            return
+        if self._model.apply(tile.trial):
+            self.accept()
+        else:
+            self._hint.setText(
+                f"{tile.trial.title} has no single threshold to apply, and is here to compare "
+                "with. The presets also follow uneven light."
+            )

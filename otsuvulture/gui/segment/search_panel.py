@@ -1,0 +1,60 @@
+"""The right-hand column: the thresholds, and how the search for them went."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QHeaderView, QTabWidget, QWidget
+
+from otsuvulture.gui.context import Context
+from otsuvulture.gui.models.facts import against_exhaustive
+from otsuvulture.gui.models.session import Session
+from otsuvulture.gui.segment.threshold_entry import ThresholdEntry
+from otsuvulture.gui.segment.threshold_plot import ThresholdPlot
+from otsuvulture.gui.widgets.basics import column, named
+from otsuvulture.gui.widgets.figure_view import FigureView
+from otsuvulture.gui.widgets.table_view import TableView
+from otsuvulture.segmentation import Result
+from otsuvulture.segmentation.wording import method_title
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class SearchPanel(QWidget):
+    """The histogram and surface, the typed thresholds, the convergence and the figures."""
+
+    def __init__(self, context: Context, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.histogram = ThresholdPlot(context, session, surface=False)
+        self.surface = ThresholdPlot(context, session, surface=True)
+        self.plots = named(QTabWidget(), "Threshold plots")
+        self.plots.addTab(self.histogram, "2D histogram (log)")
+        self.plots.addTab(self.surface, "Two-class criterion")
+        self.entry = ThresholdEntry(session)
+        self.convergence = FigureView(context, "Convergence")
+        self.table = TableView("The method against exhaustive search")
+        layout = column((self.plots, 2), self.entry, (self.convergence, 1), self.table)
+        layout.setContentsMargins(0, 0, 0, 0)
+        self.setLayout(layout)
+        self.table.setFixedHeight(6 * self.table.verticalHeader().defaultSectionSize() + 8)
+        session.outcome_changed.connect(self._show)
+
+    def _show(self) -> None:
+        result = self._session.outcome.result if self._session.outcome else None
+        self.convergence.show_figure(partial(_convergence, result) if result else None)
+        self.table.show_table(against_exhaustive(result) if result else None)
+        if result:
+            header = self.table.horizontalHeader()
+            header.setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)
+
+
+def _convergence(result: Result) -> "Figure":
+    from otsuvulture.plots.panels import draw_convergence
+    from otsuvulture.plots.style import new_figure
+
+    figure = new_figure(4, 2)
+    axes = figure.add_subplot()
+    draw_convergence(axes, result.solution, method_title(result.settings))
+    axes.set_title("")
+    return figure

@@ -1,0 +1,111 @@
+"""The 2D histogram or the criterion's surface, with thresholds that can be dragged."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
+
+from otsuvulture.gui.context import Context
+from otsuvulture.gui.models.session import Session
+from otsuvulture.gui.widgets.basics import ARROWS, draw_focus
+from otsuvulture.gui.widgets.figure_view import FigureView
+from otsuvulture.otsu import LEVELS
+from otsuvulture.plots.colours import VERMILION
+from otsuvulture.segmentation import Solution
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_RING = 7
+_LONG_STEP = 10
+
+
+class ThresholdPlot(FigureView):
+    """Paints the class regions itself, over a figure that a drag need not redraw."""
+
+    def __init__(self, context: Context, session: Session, *, surface: bool) -> None:
+        super().__init__(context, "Criterion surface" if surface else "2D histogram")
+        self.setAccessibleDescription("Arrow keys move the thresholds; Space picks the next pair.")
+        self.setToolTip("Drag a ring to set the thresholds by hand. The star is the optimum.")
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setCursor(Qt.CursorShape.CrossCursor)
+        self._session, self._surface = session, surface
+        self._held = 0
+        session.outcome_changed.connect(self._follow_outcome)
+        session.thresholds_moved.connect(self.update)
+
+    def point_of(self, s: int, t: int) -> QPointF:
+        """Give where the corner of a pair's rectangle is drawn."""
+        area = self.axes_area()
+        across, up = (s + 1) / LEVELS, (t + 1) / LEVELS
+        return QPointF(area.left() + across * area.width(), area.bottom() - up * area.height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        area = self.axes_area()
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for pair in () if area.isEmpty() else self._session.pairs:
+                corner = self.point_of(*pair)
+                for pen in (QPen(QColor(255, 255, 255, 170), 3.5), QPen(QColor(VERMILION), 1.8)):
+                    painter.setPen(pen)
+                    painter.drawLine(QPointF(area.left(), corner.y()), corner - QPointF(_RING, 0))
+                    painter.drawLine(QPointF(corner.x(), area.bottom()), corner + QPointF(0, _RING))
+                    painter.drawEllipse(corner, _RING, _RING)
+            draw_focus(painter, self)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        corners = [self.point_of(*pair) for pair in self._session.pairs]
+        distances = [(corner - event.position()).manhattanLength() for corner in corners]
+        self._held = distances.index(min(distances)) if distances else 0
+        self.mouseMoveEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        area, place = self.axes_area(), event.position()
+        if event.buttons() & Qt.MouseButton.LeftButton and not area.isEmpty():
+            s = (place.x() - area.left()) / area.width() * LEVELS - 1
+            t = (area.bottom() - place.y()) / area.height() * LEVELS - 1
+            self._session.drag(self._held, round(s), round(t))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self._session.drop()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        pairs = self._session.pairs
+        if pairs and event.key() == Qt.Key.Key_Space:
+            self._held = (self._held + 1) % len(pairs)
+        elif pairs and (step := ARROWS.get(event.key())):
+            size = _LONG_STEP if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1
+            self._held %= len(pairs)
+            s, t = pairs[self._held]
+            self._session.drag(self._held, s + size * step[0], t + size * step[1])
+        else:
+            super().keyPressEvent(event)
+
+    def keyReleaseEvent(self, event: QKeyEvent) -> None:
+        if event.key() in ARROWS and not event.isAutoRepeat():
+            self._session.drop()
+
+    def _follow_outcome(self) -> None:
+        outcome = self._session.outcome
+        self.show_figure(
+            partial(_figure, outcome.result.solution, self._surface) if outcome else None
+        )
+        self.update()
+
+
+def _figure(solution: Solution, surface: bool) -> "Figure":
+    from otsuvulture.plots import panels
+    from otsuvulture.plots.style import new_figure
+
+    figure = new_figure(4, 4)
+    axes = figure.add_subplot()
+    (panels.draw_surface if surface else panels.draw_histogram)(
+        axes, solution.histogram, solution.scale
+    )
+    axes.set(title="", aspect="auto")
+    if solution.exact and solution.exact.pairs:
+        panels.draw_optimum(axes, solution.exact.pairs)
+        axes.legend(loc="lower right", fontsize=8, handletextpad=0.1, borderpad=0.3)
+    return figure

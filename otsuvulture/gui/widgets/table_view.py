@@ -1,0 +1,51 @@
+"""A table of text that cannot be edited."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QHeaderView,
+    QTableView,
+    QTableWidget,
+    QTableWidgetItem,
+)
+
+from otsuvulture.gui.widgets.basics import named, plain_tip
+from otsuvulture.lab.markup import Table
+
+
+def make_plain(table: QTableView, name: str) -> None:
+    """Make a table compact and read-only, and let Tab leave it."""
+    named(table, name)
+    table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+    table.setTabKeyNavigation(False)
+    table.setWordWrap(False)
+    table.setShowGrid(False)
+    table.setAlternatingRowColors(True)
+    table.horizontalHeader().setHighlightSections(False)
+    table.verticalHeader().hide()
+    height = table.fontMetrics().height() + 5
+    table.verticalHeader().setMinimumSectionSize(height)
+    table.verticalHeader().setDefaultSectionSize(height)
+
+
+class TableView(QTableWidget):
+    """Shows a ``Table``."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        make_plain(self, name)
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+
+    def show_table(self, table: Table | None) -> None:
+        """Replace the contents."""
+        columns, rows = (table.columns, table.rows) if table else ((), ())
+        self.setColumnCount(len(columns))
+        self.setHorizontalHeaderLabels(list(columns))
+        self.setRowCount(len(rows))
+        for number, cells in enumerate(rows):
+            for place, text in enumerate(cells):
+                item = QTableWidgetItem(text)
+                item.setToolTip(plain_tip(text))
+                if table and place >= table.labels:
+                    item.setTextAlignment(Qt.AlignmentFlag.AlignCenter)
+                self.setItem(number, place, item)

@@ -1,0 +1,112 @@
+"""The main window: four tabs over one session."""
+
+from PySide6.QtCore import QByteArray
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication, QMainWindow, QTabWidget
+
+from otsuvulture.gui.appearance import chosen_theme, icon, set_theme
+from otsuvulture.gui.batch_tab import BatchTab
+from otsuvulture.gui.compare_tab import CompareTab
+from otsuvulture.gui.context import Context
+from otsuvulture.gui.learn.tab import LearnTab
+from otsuvulture.gui.menus import Menus
+from otsuvulture.gui.models.display import Display
+from otsuvulture.gui.models.session import Session
+from otsuvulture.gui.opening import Opening
+from otsuvulture.gui.saving import Saving
+from otsuvulture.gui.segment.gallery import GalleryDialog
+from otsuvulture.gui.segment.tab import SegmentTab
+from otsuvulture.gui.widgets.basics import column, named, panel
+from otsuvulture.gui.widgets.message_bar import MessageBar
+
+_NOTICE_MILLISECONDS = 10_000
+
+
+class MainWindow(QMainWindow):
+    """Wires the models to the tabs, and remembers the layout."""
+
+    TABS = ("Segment", "Compare", "Batch", "Learn")
+
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self.setWindowIcon(icon())
+        self.setAcceptDrops(True)
+        self.context, workshop = context, context.workshop
+        self._follow_theme()
+        self.session = Session(workshop)
+        self.display = Display(self.session, workshop)
+        self.opening = Opening(self, context, self.session)
+        self.saving = Saving(self, context, self.session)
+        self.tabs = named(QTabWidget(documentMode=True), "Views")
+        self.menus = Menus(self)
+
+        self.segment = SegmentTab(context, self.session, self.display, self.menus.actions)
+        self.compare = CompareTab(context, self.session)
+        self.batch = BatchTab(context, self.session)
+        self.learn = LearnTab(context)
+        self.gallery = GalleryDialog(self, context, self.session)
+        for tab, title in zip(
+            (self.segment, self.compare, self.batch, self.learn), self.TABS, strict=True
+        ):
+            self.tabs.addTab(tab, title)
+        self.message = MessageBar()
+        layout = column(self.message, (self.tabs, 1))
+        layout.setSpacing(0)
+        self.setCentralWidget(panel(layout))
+
+        workshop.failed.connect(self.message.say)
+        status = self.statusBar()
+        workshop.told.connect(lambda text: status.showMessage(text, _NOTICE_MILLISECONDS))
+        self.session.user_acted.connect(self.message.hide)
+        self.session.documents_changed.connect(self._show_title)
+        self.session.outcome_changed.connect(lambda: self.learn.set_outcome(self.session.outcome))
+        self.batch.row_opened.connect(lambda: self.tabs.setCurrentWidget(self.segment))
+        QApplication.styleHints().colorSchemeChanged.connect(self._follow_theme)
+        self._restore_layout()
+        self._show_title()
+
+    def try_all(self) -> None:
+        """Show the gallery of presets and 1D methods."""
+        self.gallery.present()
+
+    def replay(self) -> None:
+        """Go to the replay of the current run."""
+        self.tabs.setCurrentWidget(self.learn)
+        self.learn.show_replay()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if self.opening.accepts(event.mimeData()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.opening.take(event.mimeData())
+        self.tabs.setCurrentWidget(self.segment)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        preferences = self.context.preferences
+        preferences.setValue("layout/window", self.saveGeometry())
+        preferences.setValue("layout/columns", self.segment.saveState())
+        for fold in self.segment.form.folds:
+            preferences.setValue(f"layout/{fold.text()}", int(fold.isChecked()))
+        self.gallery.close()
+
+    def _restore_layout(self) -> None:
+        def stored(name: str) -> QByteArray:
+            value = self.context.preferences.value(f"layout/{name}")
+            return value if isinstance(value, QByteArray) else QByteArray()
+
+        if not self.restoreGeometry(stored("window")):
+            room = self.screen().availableGeometry()
+            self.resize(min(1360, room.width() - 10), min(840, room.height() - 40))
+        self.segment.restoreState(stored("columns"))
+        for fold in self.segment.form.folds:
+            fold.setChecked(str(self.context.preferences.value(f"layout/{fold.text()}")) == "1")
+
+    def _follow_theme(self) -> None:
+        set_theme(self.context, chosen_theme(self.context))
+
+    def _show_title(self) -> None:
+        document = self.session.document
+        # Qt takes [*] in a title for a placeholder, unless it is doubled.
+        name = f"{document.source.name.replace('[*]', '[*][*]')} – " if document else ""
+        self.setWindowTitle(f"{name}OtsuVulture")

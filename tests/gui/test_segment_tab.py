@@ -1,0 +1,223 @@
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QWheelEvent
+
+import otsuvulture as ov
+from otsuvulture.gui.models.frames import Mode
+from otsuvulture.samples import sample_truth
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+@pytest.fixture(scope="module")
+def coins():
+    return ov.read_image(ov.sample_path("coins"))
+
+
+def point_at(window, x, y):
+    return QPointF(*window.display.viewport.to_pane(x, y)).toPoint()
+
+
+def test_a_change_runs_by_itself_and_can_be_undone_and_redone(window, use, settle, choose):
+    method = window.segment.form.editors["method"].widget
+    choose(method, "Exhaustive")
+    settle()
+    assert window.segment.verdict.text() == "Exhaustive search found the exact optimum."
+    use("undo")
+    assert (method.currentText(), window.session.outcome.result.evaluations) == ("β-PAVOA", 10_050)
+    use("redo")
+    assert window.session.outcome.result.evaluations is None
+
+
+def test_a_newer_run_cancels_an_older(qtbot, window, settle):
+    shown = []
+    window.session.outcome_changed.connect(lambda: shown.append(window.session.outcome))
+    window.session.change(iterations=100_000_000)
+    qtbot.wait(30)
+    window.session.change(iterations=7)
+    settle()
+    assert [len(outcome.result.history) for outcome in shown] == [7]
+
+
+def test_a_wrong_value_is_a_sentence_and_changes_nothing(window, type_into):
+    field = window.segment.form.editors["window"].widget
+    type_into(field, "4")
+    assert "odd whole number" in window.message.text.text()
+    assert (field.value(), window.session.settings.window) == (3, 3)
+
+
+def test_settings_that_cannot_run_are_taken_back(window, settle, type_into):
+    type_into(window.segment.form.editors["region"].widget, "900,900,5,5")
+    settle()
+    assert "outside the region" in window.message.text.text()
+    assert window.session.settings.region is None
+    assert window.session.fresh_outcome.result.thresholds == ((105, 118),)
+
+
+def test_a_method_brings_its_own_parameters(window, settle, choose, type_into):
+    form = window.segment.form
+    choose(form.editors["method"].widget, "PSO")
+    type_into(form.parameters["w"].widget, "0.3")
+    settle()
+    assert window.session.outcome.result.settings.parameters == (("w", 0.3),)
+    choose(form.editors["method"].widget, "Exhaustive")
+    assert (form.parameters, window.session.settings.parameters) == ({}, ())
+
+
+def test_the_mask_follows_a_drag_before_it_is_dropped(qtbot, window, settle, coins):
+    plot, session = window.segment.search.histogram, window.session
+    qtbot.mousePress(plot, LEFT, pos=plot.point_of(105, 118).toPoint())
+    qtbot.mouseMove(plot, plot.point_of(160, 200).toPoint())
+    settle()
+    ((s, t),) = session.dragged
+    assert (s, t) == pytest.approx((160, 200), abs=1)
+    expected = ov.segment(coins, thresholds=(s, t)).mask
+    assert np.array_equal(window.display.frame.codes, expected)
+    assert session.settings.thresholds == ()
+
+    qtbot.mouseRelease(plot, LEFT, pos=plot.point_of(160, 200).toPoint())
+    settle()
+    assert np.array_equal(session.outcome.result.mask, expected)
+    assert "below the exact optimum" in window.segment.verdict.text()
+    assert len(session.history.past) == 1
+
+
+def test_thresholds_can_be_typed_nudged_and_made_automatic(qtbot, window, settle, type_into):
+    search = window.segment.search
+    type_into(search.entry.s, "90")
+    qtbot.keyClick(search.histogram, Qt.Key.Key_Up)
+    settle()
+    assert window.session.outcome.result.thresholds == ((90, 119),)
+    search.entry.automatic.click()
+    settle()
+    assert (search.entry.s.text(), search.entry.t.text()) == ("105", "118")
+
+
+def test_typed_thresholds_are_in_a_deep_images_units(window, settle, type_into):
+    window.opening.sample("uneven_light")
+    settle()
+    type_into(window.segment.search.entry.s, "1500")
+    settle()
+    assert window.session.outcome.result.thresholds[0][0] == pytest.approx(1500, abs=7)
+
+
+def test_a_dragged_pair_pushes_its_neighbours(window, settle):
+    window.session.change(thresholds="50,50,100,100,150,150")
+    settle()
+    window.session.drag(0, 120, 60)
+    assert window.session.pairs == ((120, 60), (120, 100), (150, 150))
+
+
+def test_the_readout_tells_of_the_pixel_in_both_panes(qtbot, window, coins):
+    viewer, viewport = window.segment.viewer, window.display.viewport
+    viewport.zoom_by(20)
+    x, y = map(int, viewport.centre)
+    mean = round(coins[y - 1 : y + 2, x - 1 : x + 2].mean())
+    for offset in (0, viewer.view.width() - viewport.pane[0]):
+        viewer.readout.clear()
+        qtbot.mouseMove(viewer.view, point_at(window, x + 0.5, y + 0.5) + QPoint(int(offset), 0))
+        assert viewer.readout.text().startswith(
+            f"x {x}, y {y}   value {coins[y, x]}   mean {mean}   class"
+        )
+
+
+def test_the_wheel_zooms_about_the_pointer_and_a_drag_pans(qtbot, window, use):
+    view, viewport = window.segment.viewer.view, window.display.viewport
+    viewport.zoom_by(4)
+    place, zoom = QPointF(120, 200), viewport.zoom
+    under = viewport.to_image(120, 200)
+    none = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase
+    view.wheelEvent(QWheelEvent(place, place, QPoint(), QPoint(0, 240), *none, False))
+    assert viewport.zoom > zoom
+    assert viewport.to_image(120, 200) == pytest.approx(under)
+    qtbot.mousePress(view, LEFT, pos=QPoint(120, 200))
+    qtbot.mouseMove(view, QPoint(150, 180))
+    qtbot.mouseRelease(view, LEFT, pos=QPoint(150, 180))
+    assert viewport.to_image(150, 180) == pytest.approx(under)
+    use("fit")
+    assert viewport.zoom == pytest.approx(zoom / 4)
+
+
+def test_a_drawn_region_limits_the_threshold(qtbot, window, settle, coins):
+    viewer = window.segment.viewer
+    viewer.region.click()
+    qtbot.mousePress(viewer.view, LEFT, pos=point_at(window, 200, 160))
+    qtbot.mouseMove(viewer.view, point_at(window, 20, 90))
+    qtbot.mouseRelease(viewer.view, LEFT, pos=point_at(window, 20, 90))
+    settle()
+    region = window.session.settings.region
+    assert region == pytest.approx((20, 90, 180, 70), abs=3)
+    assert np.array_equal(window.session.outcome.result.mask, ov.segment(coins, region=region).mask)
+    viewer.region.click()
+    assert window.session.settings.region is None
+
+
+def test_the_overlay_is_painted_with_the_chosen_opacity(window, settle, choose, coins):
+    viewer = window.segment.viewer
+    choose(viewer.mode, "Overlay")
+    window.display.viewport.zoom_by(8, window.display.viewport.to_pane(335, 45))
+    settle()
+
+    def colour(opacity):
+        viewer.opacity.setValue(opacity)
+        return viewer.view.grab().toImage().pixelColor(point_at(window, 335.5, 45.5)).getRgb()[:3]
+
+    assert colour(0) == (coins[45, 335],) * 3
+    assert colour(100) == (0xD5, 0x5E, 0)
+
+
+def test_outline_classes_and_the_prepared_image_can_be_shown(window, use, settle):
+    window.session.change(preset="fluorescence", classes=3)
+    use(Mode.CLASSES.name)
+    outcome = window.session.outcome
+    assert np.array_equal(window.display.frame.codes, outcome.result.labels)
+    use(Mode.OUTLINE.name)
+    outline = window.display.frame.codes > 0
+    assert 0 < outline.sum() == (outline & outcome.result.mask).sum() < outcome.result.mask.sum()
+    window.segment.viewer.prepared.click()
+    settle()
+    assert np.array_equal(window.display.frame.picture, outcome.scene.levels)
+
+
+def test_the_difference_view_runs_the_exact_search(window, use, coins):
+    window.session.change(classes=3, method="random", iterations=1, population=3)
+    use(Mode.DIFFERENCE.name)
+    differing = (
+        window.session.outcome.result.mask != ov.segment(coins, "exhaustive", classes=3).mask
+    )
+    assert differing.any()
+    assert np.array_equal(np.isin(window.display.frame.codes, (1, 2)), differing)
+
+
+def test_a_true_mask_gives_dice_and_the_errors(window, use):
+    use("truth", sample_truth("noisy_shapes"))
+    assert "256 x 256 but the image is 384 x 303" in window.message.text.text()
+
+    use("open", ov.sample_path("noisy_shapes"))
+    use("truth", sample_truth("noisy_shapes"))
+    use(Mode.ERRORS.name)
+    mask, truth = (
+        window.session.outcome.result.mask,
+        ov.read_image(sample_truth("noisy_shapes")) > 0,
+    )
+    assert (
+        f"Dice {2 * (mask & truth).sum() / (mask.sum() + truth.sum()):.3f}"
+        in window.segment.facts.text()
+    )
+    assert np.array_equal(window.display.frame.codes == 2, truth & ~mask)
+
+
+def test_a_click_in_the_gallery_applies_a_preset_or_a_threshold(qtbot, window, use, settle, coins):
+    def click(title):
+        use("try")
+        tiles = window.gallery.tiles
+        (item,) = tiles.findItems(title, Qt.MatchFlag.MatchStartsWith)
+        tiles.scrollToItem(item)
+        qtbot.mouseClick(tiles.viewport(), LEFT, pos=tiles.visualItemRect(item).center())
+        settle()
+        return window.session.outcome.result.mask
+
+    assert np.array_equal(click("fluorescence"), ov.segment(coins, preset="fluorescence").mask)
+    assert np.array_equal(click("Otsu"), coins > 107)
+    assert not window.gallery.isVisible()

@@ -1,0 +1,142 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractItemView,
+    QAbstractSlider,
+    QAbstractSpinBox,
+    QComboBox,
+    QLineEdit,
+    QWidget,
+)
+
+from otsuvulture.gui import launch
+from otsuvulture.gui.window import MainWindow
+from otsuvulture.plots.colours import DARK, LIGHT
+
+CONTROLS = (
+    QAbstractButton,
+    QAbstractItemView,
+    QAbstractSlider,
+    QAbstractSpinBox,
+    QComboBox,
+    QLineEdit,
+)
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="about X11 and its libraries")
+
+
+def start(*code, **variables):
+    unset = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    environment = {name: value for name, value in os.environ.items() if name not in unset}
+    words = ["-c", "\n".join(code)] if code else ["-m", "otsuvulture"]
+    return subprocess.run(
+        [sys.executable, *words],
+        env=environment | variables,
+        capture_output=True,
+        text=True,
+        timeout=90,
+    )
+
+
+def test_plots_follow_the_theme(window, use):
+    for name, theme in (("dark", DARK), ("light", LIGHT)):
+        use(name)
+        assert window.segment.search.histogram.image.pixelColor(1, 1).name() == theme.paper
+        assert window.palette().base().color().name() == theme.paper
+
+
+def test_every_control_that_takes_the_focus_has_a_name(window):
+    nameless = [
+        widget
+        for widget in window.findChildren(QWidget)
+        if isinstance(widget, CONTROLS)
+        and widget.focusPolicy() & Qt.FocusPolicy.TabFocus
+        and not isinstance(widget.parent(), CONTROLS)
+        and not isinstance(widget.parent().parent(), QComboBox)
+        and not widget.accessibleName()
+    ]
+    assert nameless == []
+
+
+def test_no_two_commands_share_a_shortcut(window):
+    keys = [
+        key.toString() for each in window.menus.actions.values() for key in set(each.shortcuts())
+    ]
+    keys = [key for key in keys if key]
+    assert {"Ctrl+O", "Ctrl+S", "Ctrl+Z", "Ctrl+V"} <= set(keys)
+    assert len(keys) == len(set(keys))
+
+
+def test_everything_fits_a_small_screen(window):
+    for fold in window.segment.form.folds:
+        fold.setChecked(True)
+    window.message.say("A sentence.")
+    least = window.minimumSizeHint()
+    assert least.width() <= 1280
+    assert least.height() <= 690
+
+
+def test_the_layout_is_remembered(qtbot, window, context):
+    window.segment.form.folds[1].setChecked(True)
+    window.resize(1280, 650)
+    window.close()
+    again = MainWindow(context)
+    qtbot.addWidget(again)
+    assert again.height() == 650
+    assert [fold.isChecked() for fold in again.segment.form.folds][:3] == [False, True, False]
+
+
+def test_the_replay_button_plays_the_run_that_made_the_mask(window, use):
+    use("replay")
+    assert window.tabs.currentWidget() is window.learn
+    assert window.learn.currentWidget() is window.learn.replay
+
+
+def test_closing_in_mid_run_exits_cleanly(tmp_path):
+    ended = start(
+        "from PySide6.QtCore import QTimer",
+        "from otsuvulture.cli.main import main",
+        "from otsuvulture.gui.window import MainWindow",
+        "def busy(window, _event):",
+        "    window.compare.form.problem.setCurrentIndex(2)",
+        "    window.compare.run.click()",
+        "    window.session.change(iterations=10**8)",
+        "    QTimer.singleShot(700, window.close)",
+        "MainWindow.showEvent = busy",
+        "raise SystemExit(main([]))",
+        QT_QPA_PLATFORM="offscreen",
+        QT_LOGGING_RULES="*.warning=false",
+        XDG_CONFIG_HOME=str(tmp_path),
+    )
+    assert (ended.returncode, ended.stderr) == (0, "")
+
+
+@on_linux
+@pytest.mark.parametrize(
+    "variables", [{}, {"QT_QPA_PLATFORM": "xcb"}, {"QT_QPA_PLATFORM": "nonsense"}]
+)
+def test_without_a_display_the_command_points_to_segment(variables):
+    ended = start(**variables)
+    assert ended.returncode == 2
+    assert "otsuvulture segment" in ended.stderr
+    assert ended.stderr.count("\n") == 1
+
+
+@on_linux
+@pytest.mark.parametrize("library", ["libEGL.so.1", "libxcb-cursor.so.0"])
+def test_a_system_library_that_does_not_load_is_named_with_its_remedy(tmp_path, library):
+    (tmp_path / library).write_text("")
+    ended = start(QT_QPA_PLATFORM="xcb", LD_LIBRARY_PATH=str(tmp_path))
+    assert ended.returncode == 2
+    assert library in ended.stderr
+    assert "apt-get install" in ended.stderr
+
+
+def test_the_readme_lists_the_same_libraries():
+    readme = (Path(__file__).parents[2] / "README.md").read_text("utf-8")
+    assert f"sudo apt-get install {launch.DEBIAN_PACKAGES}\n" in readme
