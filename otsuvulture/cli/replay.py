@@ -6,6 +6,7 @@ It is the very search that 'otsuvulture segment' makes with the same settings.
 import argparse
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -88,4 +89,4 @@ def _read_scene(path: str, number: int, settings: Settings) -> Scene:
 
         scale, histogram = pool_planes(read_planes, settings)
         scene = build_scene(file.read(planes[number]), settings, scale=scale)
-        return Scene(scene.levels, scene.valid, scale, histogram)
+        return replace(scene, histogram=histogram)

@@ -135,7 +135,7 @@ _SEARCH = (
         "on. A large one sends it far, to follow or to roam:\n\n"
         "follow:  R − D F,  with D = |2r R − x|\nroam:  R − F + 255 r r\n\n"
         "Each r is a fresh random number from 0 to 1 that both coordinates share, which is why "
-        "roaming ends on a diagonal through the leader.",
+        "roaming ends on a diagonal through the leader, unless the edge stops it.",
     ),
     _band(
         "contest",

@@ -8,6 +8,7 @@ import numpy as np
 
 from otsuvulture.errors import Cancel, stop_if_cancelled
 from otsuvulture.lab.lessons_bench import Bench, Choices, Evidence
+from otsuvulture.lab.scoring import score_mask
 from otsuvulture.otsu import Criterion, classify, count_pairs, exhaustive_search, neighbourhood_mean
 
 SCENES = {
@@ -74,10 +75,7 @@ def attempt(scene: str, noise: int, window: int) -> Attempt:
         BOTH: classify(image, means, pairs) == 1,
         BLURRED: means > _otsu(means),
     }
-    scores = {
-        name: float(2 * (mask & truth).sum() / (mask.sum() + truth.sum()))
-        for name, mask in masks.items()
-    }
+    scores = {name: score_mask(mask, truth).dice for name, mask in masks.items()}
     return Attempt(image, truth, histogram, threshold, pairs[0], masks, scores)
 
 

@@ -12,6 +12,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
@@ -21,7 +22,8 @@ from otsuvulture.otsu import Pairs
 from otsuvulture.plots import replay_panels as panels
 from otsuvulture.plots.colours import VERMILION, Theme
 from otsuvulture.plots.panels import class_borders
-from otsuvulture.plots.style import apply_theme, drawing, new_figure, plain
+from otsuvulture.plots.replay_layout import panel_boxes
+from otsuvulture.plots.style import apply_theme, drawing, plain
 from otsuvulture.segmentation.wording import spell_thresholds
 
 MOST_SHOWN = 200
@@ -30,8 +32,8 @@ MOST_SHOWN = 200
 _DOTS_PER_INCH = 96
 _TAIL = 0.35
 _LONGEST_TAIL = 22
-_CAPTIONS = (36, 50)
-_LONGEST_HEADLINE, _LONGEST_THRESHOLDS = 80, 24
+_CAPTIONS = (28, 48)
+_LONGEST_HEADLINE, _LONGEST_THRESHOLDS, _LONGEST_TICK = 80, 24, 5
 
 
 class Stage:
@@ -51,14 +53,14 @@ class Stage:
         self._pairs: Pairs | None = None
         self._exact_mask = replay.mask(replay.exact.pairs)
         with drawing():
-            self._figure = new_figure(size[0] / _DOTS_PER_INCH, size[1] / _DOTS_PER_INCH)
-            self._figure.set_dpi(_DOTS_PER_INCH * ratio)
+            inches = size[0] / _DOTS_PER_INCH, size[1] / _DOTS_PER_INCH
+            self._figure = Figure(inches, _DOTS_PER_INCH * ratio)
             self._canvas = FigureCanvasAgg(self._figure)
-            self._lay_out()
+            self._lay_out(size, _CAPTIONS if captioned else (0, 0))
             self._captions = self._add_captions(size[1]) if captioned else []
             apply_theme(self._figure, theme)
+            self._fit_key()
             self._canvas.draw()
-            self._key_fits()
             self._still = self._masked = self._scenery = self._snapshot()
 
     def draw(self, moment: float) -> np.ndarray:
@@ -71,15 +73,13 @@ class Stage:
             self._draw_flock(frame, 1 - (frame - moment))
         return np.array(self._canvas.buffer_rgba())
 
-    def _lay_out(self) -> None:
-        replay = self._replay
-        columns = self._figure.add_gridspec(1, 3, width_ratios=(1.3, 1.3, 0.85))
-        lines = len(replay.recording.move_names) + 1
-        middle = columns[1].subgridspec(2, 1, height_ratios=(lines, max(18 - lines, 6)))
-        right = columns[2].subgridspec(2, 1, height_ratios=(1.45, 1))
-        places = (columns[0], middle[0], middle[1], right[0], right[1])
-        plane, key, hunger, mask, gap = (self._figure.add_subplot(place) for place in places)
+    def _lay_out(self, size: tuple[int, int], captions: tuple[int, int]) -> None:
+        replay, title = self._replay, _plane_title(self._replay)
+        moves = len(replay.recording.move_names) - 1
+        boxes = panel_boxes(size, captions, len(title.splitlines()), moves)
+        plane, key, hunger, mask, gap = (self._figure.add_axes(box) for box in boxes)
         self._add_plane(plane)
+        plane.set_title(title, fontsize=10, pad=11)
         self._add_key(key)
         self._add_mask(mask)
         (panels.draw_hunger if replay.has_hunger else panels.draw_spread)(hunger, replay)
@@ -93,19 +93,13 @@ class Stage:
 
     def _add_plane(self, axes: Axes) -> None:
         replay, ink = self._replay, self._theme.ink
-        if (classes := replay.settings.classes) == 2:
+        if replay.settings.classes == 2:
             panels.draw_terrain(axes, replay.subject)
             panels.draw_terrain_key(axes)
-            title = "Between-class variance, as a share of the optimum"
         else:
             panels.draw_cloud(axes, replay.subject.scene.histogram, replay.subject.scene.scale)
-            title = (
-                f"2D histogram (a {2 * classes - 2}D criterion cannot be drawn);\n"
-                f"each member of the flock is {classes - 1} points"
-            )
-        if replay.settings.population > MOST_SHOWN:
-            title += f"\n{MOST_SHOWN} of a flock of {replay.settings.population:,} are shown"
-        axes.set_title(title, fontsize=10, pad=11)
+        if any(len(tick.get_text()) > _LONGEST_TICK for tick in axes.get_yticklabels()):
+            axes.tick_params("y", labelrotation=90)
         names = replay.recording.move_names
         self._looks = [panels.move_look(name, number, ink) for number, name in enumerate(names)]
         self._tails = [_moving(axes, color=look["color"], alpha=0.55) for look in self._looks]
@@ -128,23 +122,20 @@ class Stage:
         shared: dict[str, Any] = {"frameon": False, "fontsize": 8.5, "borderaxespad": 0}
         shared |= {"handlelength": 1.4, "handletextpad": 0.5, "labelspacing": 0.45}
         self._key = axes.legend(self._birds[1:], labels[1:], loc="upper left", **shared)
-        axes.add_artist(self._key).set(clip_on=False, in_layout=False)
+        axes.add_artist(self._key).set_clip_on(False)
         marks = [*self._leaders, self._optimum]
         shared |= {"ncols": 3, "markerscale": 0.65, "columnspacing": 1.2}
         others = axes.legend(handles=marks, loc="lower left", **shared)
-        others.set_in_layout(False)
         for handle in (*self._key.legend_handles, *others.legend_handles):
             if handle is not None:
                 handle.set_animated(False)
 
-    def _key_fits(self) -> None:
-        """Freeze the layout, and cut the legend down to names where its phrases lack room."""
-        self._figure.set_layout_engine("none")
+    def _fit_key(self) -> None:
+        """Cut the legend down to names where its phrases lack room."""
         room = self._picture.axes.get_position().x0 * self._figure.bbox.width
         if self._key.get_window_extent().x1 > room:
             for text in self._key.get_texts():
                 text.set_text(text.get_text().partition(":")[0])
-            self._canvas.draw()
 
     def _add_mask(self, axes: Axes) -> None:
         self._picture = axes.imshow(self._exact_mask, animated=True, interpolation_stage="rgba")
@@ -154,12 +145,11 @@ class Stage:
         self._thresholds = axes.annotate(
             "", (0.5, 0), xycoords=axes.xaxis.label, ha="center", va="bottom", fontsize=8
         )
-        self._thresholds.set(animated=True, in_layout=False)
+        self._thresholds.set_animated(True)
 
     def _add_captions(self, height: int) -> list[Text]:
         figure = self._figure
         top, bottom = (pixels / height for pixels in _CAPTIONS)
-        figure.set_layout_engine("constrained", rect=(0, bottom, 1, 1 - top - bottom))
         title = headline(self._replay)
         if len(title) > _LONGEST_HEADLINE:
             title = f"{title[: _LONGEST_HEADLINE - 30]}…{title[-29:]}"
@@ -226,9 +216,21 @@ class Stage:
         return self._canvas.copy_from_bbox(self._figure.bbox)
 
 
+def _plane_title(replay: Replay) -> str:
+    classes, population = replay.settings.classes, replay.settings.population
+    title = "Between-class variance, as a share of the optimum"
+    if classes > 2:
+        title = (
+            f"2D histogram (a {2 * classes - 2}D criterion cannot be drawn);\n"
+            f"each member of the flock is {classes - 1} points"
+        )
+    if population > MOST_SHOWN:
+        title += f"\n{MOST_SHOWN} of a flock of {population:,} are shown"
+    return title
+
+
 def _moving(axes: Axes, **style: Any) -> Line2D:
     (line,) = axes.plot([], [], animated=True, clip_on=False, scalex=False, scaley=False, **style)
-    line.set_in_layout(False)
     return line
 
 

@@ -62,13 +62,16 @@ def test_findings_follow_the_figures(bench):
     assert "about the same" in noise.try_noise(bench, Choices(noise=0)).findings[0]
 
 
-def test_roaming_ends_on_a_diagonal_through_a_leader(bench):
-    flights = flock.watch_moves(bench, Choices(band="explore", iteration=21))
-    ends = flights.paths["roam"][:, 1]
-    inside = ends[((ends > 0) & (ends < 255)).all(axis=1)]
-    diagonals = np.diff(flights.replay.recording.leaders[20:30]).ravel()
-    assert len(inside) > 5
-    assert np.abs(np.diff(inside) - diagonals).min(axis=1).max() < 1e-9
+def test_roaming_ends_on_a_diagonal_through_a_leader_or_at_the_edge(bench):
+    misses = []
+    for seed in range(5):
+        flights = flock.watch_moves(bench, Choices(band="explore", seed=seed))
+        ends = flights.paths["roam"][:, 1]
+        inside = ends[((ends > 0) & (ends < 255)).all(axis=1)]
+        diagonals = np.diff(flights.replay.recording.leaders[:10]).ravel()
+        misses.extend(np.abs(np.diff(inside) - diagonals).min(axis=1))
+    assert len(misses) > 10
+    assert max(misses) < 1e-9
 
 
 def test_a_move_that_nobody_makes_is_said_so(bench):

@@ -11,6 +11,7 @@ from otsuvulture.optimize import METHODS
 from otsuvulture.otsu import neighbourhood_mean
 from otsuvulture.samples import sample_path
 from otsuvulture.segmentation import Settings, build_scene, run_pipeline
+from otsuvulture.segmentation.presets import PRESETS
 
 COINS = read_image(sample_path("coins"))
 
@@ -32,6 +33,7 @@ def final_mask(replay):
         *({"method": name} for name in METHODS),
         {"classes": 3, "keep": (1,), "seed": 4, "check": True},
         {"foreground": "dark", "region": (20, 30, 200, 150), "window": 5},
+        *({"preset": name, "min_size": 0, "fill_holes": False, "check": True} for name in PRESETS),
         {"method": "hweavoa", "evaluations": 100},
         {"iterations": 10**7, "stagnation": 4},
         {"evaluations": 5},

@@ -47,6 +47,12 @@ def test_odd_runs_are_drawn_at_the_size_and_in_the_theme_asked_for(chosen):
     assert bytes(picture[0, 0, :3]).hex() == DARK.paper[1:]
 
 
+@pytest.mark.parametrize("size", [(1000, 400), (1250, 478), (1330, 620), (1900, 850)], ids=str)
+def test_nothing_runs_off_the_picture(replay, size):
+    picture = Stage(replay, LIGHT, size).draw(9)
+    assert all((edge == 255).all() for edge in (picture[[0, -1]], picture[:, [0, -1]]))
+
+
 @pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
 def test_a_methods_moves_differ_in_shape_and_in_colour(method):
     looks = [move_look(name, number) for number, name in enumerate(method.step.moves, 1)]

@@ -93,6 +93,7 @@ class ReplayModel:
     def set_playing(self, playing: bool) -> None:
         """Play, from the start if the run is over, or pause once the flock has landed."""
         last = self.replay.last if self.replay else 0
+        playing = playing and not self._problem
         if playing and self.moment >= last:
             self.moment = 0
         self.playing, self._stop = playing, last if playing else self.frame
