@@ -7,7 +7,7 @@ from otsuvulture.segmentation.wording import method_title, spell_gap
 
 def narrate(replay: Replay, frame: int) -> str:
     """Say what the flock did to reach a frame, and how good its best is."""
-    return f"{_action(replay, frame)} {standing(replay, frame)}"
+    return f"{_action(replay, frame)} {standing(replay, frame)}{_tie(replay, frame)}"
 
 
 def standing(replay: Replay, frame: int) -> str:
@@ -43,6 +43,13 @@ def _action(replay: Replay, frame: int) -> str:
         f"The commonest move is “{name}” ({counts[move]:,} of {population:,}): each {summary}."
     )
     return f"{_mood(replay, frame)} {commonest}" if replay.has_hunger else commonest
+
+
+def _tie(replay: Replay, frame: int) -> str:
+    """Explain a hit that lies away from the marked optimum."""
+    pairs = replay.problem.pairs(replay.recording.leaders[frame, 0])
+    apart = replay.gaps[frame] <= HIT and pairs != replay.exact.pairs
+    return " Ring and star score the same." if apart else ""
 
 
 def _mood(replay: Replay, frame: int) -> str:

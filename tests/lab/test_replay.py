@@ -79,6 +79,12 @@ def test_the_hit_is_told_when_it_happens_and_not_before():
     assert f"Evaluation {replay.found.found_at:,} hits" in narrate(replay, replay.hit)
 
 
+def test_a_hit_away_from_the_star_is_explained():
+    halves = np.repeat(np.uint8([[10, 200]]), 8, axis=1)
+    assert narrate(record(halves)[0], 15).endswith("Ring and star score the same.")
+    assert "Ring and star" not in narrate(record(population=50, iterations=60)[0], 60)
+
+
 def test_a_miss_is_called_a_miss():
     replay, _ = record(method="random", population=2, iterations=2)
     assert replay.hit is None
