@@ -34,12 +34,13 @@ def set_theme(context: Context, name: str) -> None:
 
 def _palette(theme: Theme) -> QPalette:
     role, is_dark = QPalette.ColorRole, theme is DARK
-    window = QColor("#2b2f35" if is_dark else "#f1f2f4")
-    palette = QPalette(QColor("#3a3f47" if is_dark else "#f7f8f9"), window)
+    window = QColor("#26292e" if is_dark else "#f1f2f4")
+    palette = QPalette(QColor("#353a42" if is_dark else "#f7f8f9"), window)
     for roles, colour in (
-        ((role.Base, role.ToolTipBase), theme.paper),
+        # Lighter than the window in both themes, or an empty check box could not be seen.
+        ((role.Base, role.ToolTipBase), "#3a3f47" if is_dark else theme.paper),
         ((role.WindowText, role.Text, role.ButtonText, role.ToolTipText), theme.ink),
-        ((role.AlternateBase,), window),
+        ((role.AlternateBase,), "#32363d" if is_dark else window),
         ((role.Mid,), theme.grid),
         ((role.PlaceholderText,), "#8a9099"),
         ((role.Highlight, role.Accent), BLUE),

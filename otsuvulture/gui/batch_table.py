@@ -92,6 +92,8 @@ class RowTable(QAbstractTableModel):
             return "" if value is None else column.spell(value)
         if role == Qt.ItemDataRole.ToolTipRole:
             return plain_tip(row.message if column.field == "message" else row.input)
-        if role == Qt.ItemDataRole.ForegroundRole and row.status == "error":
-            return QColor(VERMILION)
+        if role == Qt.ItemDataRole.BackgroundRole and row.status == "error":
+            tint = QColor(VERMILION)
+            tint.setAlpha(70)
+            return tint
         return None

@@ -11,7 +11,8 @@ from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator, PercentForm
 from otsuvulture.lab.outcome import Outcome, median_gap, quartiles
 from otsuvulture.lab.problem import Problem
 from otsuvulture.optimize import Method
-from otsuvulture.plots.style import GREY, SERIES, new_figure, plain
+from otsuvulture.plots.colours import GREY, SERIES
+from otsuvulture.plots.style import new_figure, plain
 
 _DASHES = ("-", "--", ":", "-.")
 _LEGEND_COLUMNS = 9
@@ -71,7 +72,7 @@ def _finish(axes: Axes, title: str, x: str, y: str) -> None:
 
 
 def _gap_label(problem: Problem) -> str:
-    return "gap, as a share of the optimum" if problem.relative else "gap to the optimum"
+    return "relative gap" if problem.relative else "gap to the optimum"
 
 
 def _evaluations_axis(axes: Axes, problem: Problem) -> None:
@@ -130,7 +131,7 @@ def draw_diversity(axes: Axes, outcome: Outcome, problem: Problem) -> None:
     axes.set_ylim(-0.03, 1.03)
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.xaxis.set_major_formatter(EngFormatter(sep=""))
-    _finish(axes, "Diversity", "evaluations", "exploration (the rest is exploitation)")
+    _finish(axes, "Diversity: the rest is exploitation", "evaluations", "exploration")
 
 
 def _name_methods(axes: Axes, methods: list[Method]) -> None:

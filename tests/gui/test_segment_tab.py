@@ -139,6 +139,17 @@ def test_the_wheel_zooms_about_the_pointer_and_a_drag_pans(qtbot, window, use):
     assert viewport.zoom == pytest.approx(zoom / 4)
 
 
+@pytest.mark.parametrize("name", ["text", "cell"])
+def test_side_by_side_shows_the_whole_of_a_wide_or_tall_image_twice(window, settle, name):
+    window.opening.sample(name)
+    settle()
+    shown = window.segment.viewer.view.grab().toImage()
+    pixels = np.frombuffer(shown.constBits(), np.uint32)
+    covered = (pixels != window.palette().mid().color().rgba()).sum()
+    expected = 2 * window.session.outcome.means.size * window.display.viewport.zoom**2
+    assert covered == pytest.approx(expected, rel=0.05)
+
+
 def test_a_drawn_region_limits_the_threshold(qtbot, window, settle, coins):
     viewer = window.segment.viewer
     viewer.region.click()

@@ -47,7 +47,7 @@ def test_plots_follow_the_theme(window, use):
     for name, theme in (("dark", DARK), ("light", LIGHT)):
         use(name)
         assert window.segment.search.histogram.image.pixelColor(1, 1).name() == theme.paper
-        assert window.palette().base().color().name() == theme.paper
+        assert window.message.text.palette().windowText().color().name() == theme.ink
 
 
 def test_every_control_that_takes_the_focus_has_a_name(window):

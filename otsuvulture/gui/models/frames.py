@@ -101,7 +101,7 @@ def _encode(
             codes = _compare(mask, outcome.truth[area.slices])
             return codes, (Swatch(_BLACK), *wrong, Swatch(_WHITE, "found"))
         case _:
-            return mask, (Swatch(_BLACK), Swatch(_WHITE, "object"))
+            return mask, (Swatch(_BLACK, "background"), Swatch(_WHITE, "object"))
 
 
 def _compare(mask: np.ndarray, other: np.ndarray) -> np.ndarray:

@@ -11,7 +11,7 @@ from otsuvulture.gui.widgets.basics import button, column, label, named, plain_t
 from otsuvulture.lab.gallery import TRIAL_COUNT
 
 _PICTURE = QSize(230, 160)
-_HINT = "Click the mask that you like best. The others are scikit-image's 1D methods."
+_HINT = "Click the mask that you like best. After the presets come scikit-image's methods."
 
 
 class GalleryDialog(QDialog):

@@ -48,6 +48,7 @@ class ImageView(QWidget):
         self._rubber: Area | None = None
         display.frame_changed.connect(self._take_frame)
         display.options_changed.connect(self._measure)
+        session.outcome_changed.connect(self._measure)
         display.viewport.changed.connect(self.update)
         session.progressed.connect(lambda _share: self._frame or self.update())
 
@@ -124,16 +125,22 @@ class ImageView(QWidget):
     def _panes(self) -> list[QRectF]:
         if self._display.mode is not Mode.SIDE_BY_SIDE:
             return [QRectF(self.rect())]
-        width = (self.width() - _GUTTER) // 2
-        return [QRectF(left, 0, width, self.height()) for left in (0, width + _GUTTER)]
+        (across, down), width, height = self._viewport.image, self.width(), self.height()
+        half_width, half_height = (width - _GUTTER) // 2, (height - _GUTTER) // 2
+        # A wide image, such as a line of text, is larger with one pane above the other.
+        if min(width / across, half_height / down) > 1.2 * min(half_width / across, height / down):
+            return [QRectF(0, top, width, half_height) for top in (0, half_height + _GUTTER)]
+        return [QRectF(left, 0, half_width, height) for left in (0, half_width + _GUTTER)]
 
     def _in_pane(self, point: QPointF, pane_at: QPointF) -> tuple[float, float]:
-        left = max((p.left() for p in self._panes() if p.left() <= pane_at.x()), default=0)
-        return point.x() - left, point.y()
+        first, *others = self._panes()
+        place = point - next((p for p in others if p.contains(pane_at)), first).topLeft()
+        return place.x(), place.y()
 
     def _measure(self) -> None:
         self._display.pixel_ratio = self.devicePixelRatioF()
-        self._viewport.set_pane(self._panes()[0].width(), self.height())
+        pane = self._panes()[0]
+        self._viewport.set_pane(pane.width(), pane.height())
 
     def _take_frame(self) -> None:
         frame, old = self._display.frame, self._frame

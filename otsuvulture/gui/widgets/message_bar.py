@@ -1,6 +1,6 @@
 """Where errors appear: a sentence across the top of the window."""
 
-from PySide6.QtGui import QAccessible, QAccessibleEvent
+from PySide6.QtGui import QAccessible, QAccessibleEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QFrame, QSizePolicy
 
 from otsuvulture.gui.widgets.basics import button, label, named, row
@@ -13,16 +13,19 @@ class MessageBar(QFrame):
     def __init__(self) -> None:
         super().__init__()
         named(self, "Error message")
-        self.setObjectName("message")
-        self.setStyleSheet(
-            f"#message {{ border-left: 5px solid {VERMILION}; background: rgba(213, 94, 0, 45) }}"
-        )
         self.text = label(wrap=True)
         self.text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         layout = row((self.text, 1), button("Dismiss", self.hide))
         layout.setContentsMargins(14, 3, 6, 3)
         self.setLayout(layout)
         self.hide()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        # A style sheet would pin the text to the theme that the window started with.
+        with QPainter(self) as painter:
+            painter.fillRect(0, 0, 5, self.height(), VERMILION)
+            painter.setOpacity(0.2)
+            painter.fillRect(self.rect(), VERMILION)
 
     def say(self, sentence: str) -> None:
         """Show a sentence until it is dismissed or the user's next change."""
