@@ -1,0 +1,19 @@
+# PyInstaller's recipe; build_bundle.py runs it.
+from pathlib import Path
+
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules
+
+# These are imported by name, or only when first used, where PyInstaller cannot see it.
+late = ["otsuvulture", "imagecodecs", "minionpy", "pillow_heif", "pydicom.pixels"]
+backends = ["agg", "pdf", "svg"]
+
+analysis = Analysis(
+    [str(Path(SPECPATH, "bundle_entry.py"))],
+    hiddenimports=[name for package in late for name in collect_submodules(package)]
+    + [f"matplotlib.backends.backend_{name}" for name in backends],
+    datas=collect_data_files("otsuvulture") + collect_data_files("minionpy"),
+    hooksconfig={"matplotlib": {"backends": backends}},
+    excludes=["tkinter", "readline"],
+)
+program = EXE(PYZ(analysis.pure), analysis.scripts, exclude_binaries=True, name="otsuvulture")
+COLLECT(program, analysis.binaries, analysis.datas, name="OtsuVulture")
