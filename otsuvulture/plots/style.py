@@ -10,7 +10,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from otsuvulture.plots.colours import *  # noqa: F403
 from otsuvulture.plots.colours import LIGHT, Theme
 
 _LOCK = threading.RLock()

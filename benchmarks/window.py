@@ -1,0 +1,170 @@
+"""Measure the window on a 24-megapixel image: dragging, stalls of the event loop, and the replay.
+
+    python benchmarks/window.py
+
+It needs a display (``xvfb-run`` gives one) and an idle machine; ``QT_SCALE_FACTOR=2`` measures a
+high-DPI screen. The exit status is 1 if a target is missed.
+"""
+
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import pairwise
+from pathlib import Path
+from statistics import median
+
+import cv2
+from measuring import photograph
+from PySide6.QtCore import QEvent, QEventLoop, QObject, QSettings, Qt, QTimer
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from otsuvulture.gui.application import make_window
+from otsuvulture.gui.models import exports
+from otsuvulture.gui.models.frames import Mode
+from otsuvulture.gui.window import MainWindow
+
+LONGEST_REPAINT, LONGEST_STALL, LEAST_RATE = 0.05, 0.1, 25
+REPLAY_SECONDS = 6
+REPLAYS = (("beta-pavoa", 2, 2.0), ("avoa", 2, 25.0), ("hweavoa", 4, 5.0))
+"""Method, classes and iterations a second."""
+
+Finding = tuple[str, bool]
+"""A line to print, and whether it meets its target."""
+
+
+def longest_stall(begin: Callable[[], object], finished: Callable[[], bool]) -> float:
+    """Run the event loop, and give the longest time between the beats of a quick timer."""
+    beats, loop, timer = [time.perf_counter()], QEventLoop(), QTimer(interval=2)
+
+    def beat() -> None:
+        beats.append(time.perf_counter())
+        if finished():
+            loop.quit()
+
+    timer.setTimerType(Qt.TimerType.PreciseTimer)
+    timer.timeout.connect(beat)
+    timer.start()
+    begin()
+    loop.exec()
+    timer.stop()
+    return max(later - earlier for earlier, later in pairwise(beats))
+
+
+def stall_of(window: MainWindow, action: Callable[[], object]) -> float:
+    """Give the longest stall from an action until all its background work has ended."""
+    return longest_stall(action, lambda: not window.context.workshop.busy)
+
+
+def stalls(window: MainWindow, folder: Path) -> Iterator[Finding]:
+    """Do what a user does, starting from a window that has loaded nothing yet."""
+    session, saver = window.session, exports.Exports(window.session, window.context.workshop)
+    actions = {
+        "opening the file": partial(session.open, [folder / "large.png"]),
+        "a preset": partial(session.change, preset="fluorescence"),
+        "five exact classes": partial(session.change, preset="plain", classes=5, check=True),
+        "two classes again": partial(session.change, classes=2),
+        "zooming in": partial(window.display.viewport.zoom_by, 3),
+        "zooming out": window.display.viewport.fit,
+        "saving the mask": partial(saver.save, folder / "mask.png", exports.write_mask),
+        "saving the figure": partial(saver.save, folder / "figure.png", exports.write_figure),
+        "try all": window.try_all,
+        "a comparison": lambda: (
+            window.gallery.close(),
+            window.tabs.setCurrentWidget(window.compare),
+            window.compare.run.click(),
+        ),
+    }
+    for name, action in actions.items():
+        stall = stall_of(window, action)
+        yield f"{name}: longest stall {1000 * stall:.0f} ms", stall <= LONGEST_STALL
+    window.tabs.setCurrentWidget(window.segment)
+
+
+class PaintWatch(QObject):
+    """Notes which frame the image view has painted."""
+
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self._display, self.frame = window.display, None
+        window.segment.viewer.view.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Paint:
+            self.frame = self._display.frame
+        return False
+
+
+def drags(window: MainWindow) -> Iterator[Finding]:
+    """Time each move of the mouse until its new mask has been painted."""
+    plot, watch = window.segment.search.histogram, PaintWatch(window)
+    left = Qt.MouseButton.LeftButton
+    for mode in (Mode.SIDE_BY_SIDE, Mode.OVERLAY, Mode.OUTLINE):
+        stall_of(window, partial(window.display.set_mode, mode))
+        stall_of(window, partial(QTest.mousePress, plot, left, pos=plot.rect().center()))
+        times = []
+        for level in range(40, 200, 2):
+            old, started = window.display.frame, time.perf_counter()
+            QTest.mouseMove(plot, plot.point_of(level, level).toPoint(), delay=0)
+            while watch.frame is old:
+                QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+            times.append(time.perf_counter() - started)
+        stall = stall_of(window, partial(QTest.mouseRelease, plot, left))
+        yield (
+            f"dragging, {mode.value.lower()}: repaint after {1000 * median(times):.0f} ms, at "
+            f"worst {1000 * max(times):.0f} ms; longest stall on release {1000 * stall:.0f} ms",
+            max(times) <= LONGEST_REPAINT and stall <= LONGEST_STALL,
+        )
+
+
+def replays(window: MainWindow) -> Iterator[Finding]:
+    """Play each run for some seconds."""
+    for method, classes, speed in REPLAYS:
+        stall_of(window, partial(window.session.change, method=method, classes=classes))
+        rate, stall = replay(window, speed)
+        yield (
+            f"replay of {method}, {classes} classes, {speed:g} iterations a second: "
+            f"{rate:.0f} pictures a second, longest stall {1000 * stall:.0f} ms",
+            rate >= LEAST_RATE and stall <= LONGEST_STALL,
+        )
+
+
+def replay(window: MainWindow, speed: float) -> tuple[float, float]:
+    """Give the rate of distinct pictures, and the longest stall from asking for the replay on."""
+    page = window.learn.replay
+    painted: dict[float, float] = {}
+    listener = page.stage.painted.connect(lambda at: painted.setdefault(at, time.perf_counter()))
+    page.model.speed = speed
+
+    def finished() -> bool:
+        return bool(painted) and time.perf_counter() > min(painted.values()) + REPLAY_SECONDS
+
+    stall = longest_stall(window.replay, finished)
+    page.stage.disconnect(listener)
+    window.tabs.setCurrentWidget(window.segment)
+    return (len(painted) - 1) / REPLAY_SECONDS, stall
+
+
+def main(folder: Path) -> int:
+    """Print every finding, and give the exit status."""
+    cv2.imwrite(str(folder / "large.png"), photograph(24))
+    preferences = QSettings(str(folder / "preferences.ini"), QSettings.Format.IniFormat)
+    window = make_window(QApplication([]), preferences)
+    window.context.workshop.failed.connect(sys.exit)
+    window.resize(1280, 720)
+    window.show()
+    QTest.qWaitForWindowExposed(window)
+    missed = 0
+    for part in (stalls(window, folder), drags(window), replays(window)):
+        for line, met in part:
+            print(line if met else f"{line}  MISSED", flush=True)
+            missed += not met
+    window.context.workshop.close()
+    return int(missed > 0)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        sys.exit(main(Path(scratch)))
