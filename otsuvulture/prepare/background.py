@@ -19,17 +19,18 @@ def estimate_background(image: np.ndarray, size: float, height: float) -> np.nda
     """
     small, side = shrink_for_square(image, max(3, _WINDOW * size))
     close = opening(small, side)
-    broad = opening(close, _BROAD * side)
-    solid = cv2.dilate(_sharp_shapes(close - broad, side, height), square(side / 2))
-    np.copyto(close, broad, where=solid.view(bool))
+    left = opening(close, _BROAD * side)
+    np.subtract(close, left, out=left)
+    solid = cv2.dilate(_sharp_shapes(left, side, height), square(side / 2))
+    np.subtract(close, left, out=close, where=solid.view(bool))
     return enlarge(blur(close, side / 6), image.shape)
 
 
 def _sharp_shapes(heights: np.ndarray, side: float, typical: float) -> np.ndarray:
     """Mark, in bytes, the shapes whose edge climbs most of the typical height at once."""
     raised = (heights > typical / 2).view(np.uint8)
-    count, shapes = cv2.connectedComponents(raised)
     rim = raised > cv2.erode(raised, square(3))
-    climbs = cv2.morphologyEx(heights, cv2.MORPH_GRADIENT, square(max(3, side / 3)))
-    excess = np.bincount(shapes[rim], climbs[rim] - _STEEP * typical, minlength=count)
+    climbs = cv2.morphologyEx(heights, cv2.MORPH_GRADIENT, square(max(3, side / 3)))[rim]
+    count, shapes = cv2.connectedComponents(raised)
+    excess = np.bincount(shapes[rim], climbs - _STEEP * typical, minlength=count)
     return np.asarray((excess > 0).view(np.uint8)[np.asarray(shapes)])

@@ -24,8 +24,13 @@ class Contrast:
     """How far a typical object's pixel lies above the background; 0 if nothing does."""
 
 
-def measure_contrast(image: np.ndarray, valid: np.ndarray | None) -> Contrast:
-    """Measure an image in a way that neither glare nor a lack of objects misleads."""
+def measure_contrast(
+    image: np.ndarray, valid: np.ndarray | None, *, favour_strong: bool = False
+) -> Contrast:
+    """Measure an image in a way that neither glare nor a lack of objects misleads.
+
+    ``favour_strong`` is for images whose faint marks may outnumber the objects.
+    """
     values = np.sort(sample(image, valid)).astype(np.float64)
     background = _background_level(values)
     # Objects lie only above the background, so what lies below it shows its spread.
@@ -39,7 +44,7 @@ def measure_contrast(image: np.ndarray, valid: np.ndarray | None) -> Contrast:
     pixels = image.size if valid is None else np.count_nonzero(valid)
     sparse = np.count_nonzero(standing) < _SPARSE * pixels
     start = _past_the_grain(heights, grain) if sparse else np.maximum(values - background, 0).mean()
-    return Contrast(background, grain, _typical(heights, float(start)))
+    return Contrast(background, grain, _typical(heights, float(start), favour_strong))
 
 
 def _background_level(ordered: np.ndarray) -> float:
@@ -64,12 +69,13 @@ def _past_the_grain(heights: np.ndarray, grain: float) -> float:
     return grain
 
 
-def _typical(heights: np.ndarray, floor: float) -> float:
-    """Find, from below, the height that is the mean of all above its half.
+def _typical(heights: np.ndarray, floor: float, favour_strong: bool) -> float:
+    """Find, from below, the height that is the median of all above its half.
 
-    Capping the heights keeps a little glare from outweighing many dim objects.
+    Glare cannot move a median. To favour strong marks a mean is used, of capped heights.
     """
     height = float(np.median(heights[heights >= min(floor, heights.max())]))
     for _ in range(8):
-        height = float(np.minimum(heights[heights >= height / 2], _CAP * height).mean())
+        upper = np.minimum(heights[heights >= height / 2], _CAP * height)
+        height = float(upper.mean() if favour_strong else np.median(upper))
     return height

@@ -97,7 +97,7 @@ def _prepare_all(image: np.ndarray, valid: np.ndarray | None, recipe: Recipe) ->
         black = -sign * origin / unit if recipe.flatten == "divide" else None
         _flatten(signal, valid, found.size, found.contrast, black)
         origin = 0
-    signal, background, ends = _shape_tones(signal, valid, found.size, recipe)
+    background, ends = _shape_tones(signal, valid, found.size, recipe)
     if recipe.flatten == "off":
         origin += sign * unit * background
     low, high = sorted(origin + sign * unit * end for end in ends)
@@ -141,21 +141,21 @@ def _flatten(
 
 def _shape_tones(
     signal: np.ndarray, valid: np.ndarray | None, size: float, recipe: Recipe
-) -> tuple[np.ndarray, float, tuple[float, float]]:
-    """Measure from the background's level; give the image, that level, and the range to use."""
+) -> tuple[float, tuple[float, float]]:
+    """Measure from the background's level; give that level, and the range to use."""
     if np.ptp(signal) < _ROUNDING:
         signal[:] = signal.flat[0]
-    contrast = measure_contrast(signal, valid)
+    contrast = measure_contrast(signal, valid, favour_strong=recipe.drop_faint)
     signal -= contrast.background
     if valid is not None:
         signal *= valid
     if not contrast.height:
-        return signal, contrast.background, _full_range(signal, valid)
+        return contrast.background, _full_range(signal, valid)
     if recipe.tone in ("clip", "even"):
         erase_grain(signal, valid, contrast)
     strong = signal > _STRONG * contrast.height
     if recipe.tone == "even":
-        signal = even_out(signal, size, contrast.height)
+        even_out(signal, size, contrast.height)
     if recipe.drop_faint:
         erase_faint(signal, strong, contrast.height)
     if recipe.tone == "off":
@@ -165,7 +165,7 @@ def _shape_tones(
         ends = low, max(high, contrast.height)
     else:
         ends = 0, _TOP * contrast.height
-    return signal, contrast.background, ends
+    return contrast.background, ends
 
 
 def _full_range(signal: np.ndarray, valid: np.ndarray | None) -> tuple[float, float]:

@@ -51,8 +51,8 @@ def survey(image: np.ndarray, valid: np.ndarray | None, size: float | None = Non
         )
     size = min(size, max(image.shape))
     octave = int(np.clip(math.log2(size / _RESOLVED), 0, len(levels) - 1))
-    # The grain of an enlarged image shows only once the image is shrunk again.
-    noise = max(noise * 2**each for each, noise in enumerate(noises[: octave + 1]))
+    # Coarse grain shows only once the image is shrunk, but not so far that objects pass for it.
+    noise = max(noise * 2**each for each, noise in enumerate(noises[: max(1, octave)]))
     level, inside = levels[octave]
     width = size / 2**octave
     smooth = blur(level, width / 8)

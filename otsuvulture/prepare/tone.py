@@ -24,7 +24,7 @@ _OVERLAP = 3
 _POWER = 1.5
 
 
-def even_out(heights: np.ndarray, size: float, typical: float) -> np.ndarray:
+def even_out(heights: np.ndarray, size: float, typical: float) -> None:
     """Scale each object to the typical height, so that one threshold cuts all at the same share.
 
     The gain is limited, or the background between the objects would be raised too.
@@ -34,8 +34,7 @@ def even_out(heights: np.ndarray, size: float, typical: float) -> np.ndarray:
     peaks /= typical
     np.maximum(peaks, _DIMMEST, out=peaks)
     peaks **= _EVENNESS
-    peaks = enlarge(peaks, heights.shape)
-    return np.asarray(np.divide(heights, peaks, out=peaks))
+    heights /= enlarge(peaks, heights.shape)
 
 
 def erase_grain(heights: np.ndarray, valid: np.ndarray | None, contrast: Contrast) -> None:

@@ -2,6 +2,7 @@ import cv2
 import numpy as np
 import pytest
 
+from otsuvulture.images import read_image, read_mask
 from otsuvulture.segmentation import Settings, run_pooled, segment
 
 PRESETS = ["document", "fluorescence", "stained"]
@@ -72,6 +73,15 @@ def test_fluorescence_finds_dim_objects_despite_haze_glare_and_noise(rng, foregr
     field[95:105, 95:105] += 2000
     mask = mask_of(sign * field, preset="fluorescence", foreground=foreground)
     assert dice(mask, truth) > 0.93
+
+
+def test_much_glare_does_not_cost_the_dim_objects(rng):
+    truth = discs(shape=(400, 400))
+    rows, columns = np.indices(truth.shape)
+    spots = [(80, 80), (200, 320), (320, 120), (160, 160), (320, 280)]
+    glare = sum(300 * np.exp(-((rows - y) ** 2 + (columns - x) ** 2) / 200) for y, x in spots)
+    mask = mask_of(rng.normal(20 * truth + glare, 2), preset="fluorescence")
+    assert mask[truth & (glare < 1)].mean() > 0.95
 
 
 @pytest.mark.parametrize("truth", [discs(4, 400, (400, 400)), discs(18)], ids=["sparse", "crowded"])
@@ -182,3 +192,24 @@ def test_pooled_planes_share_one_contrast_above_their_own_backgrounds(rng, prese
     assert len({result.thresholds for result in results}) == 1
     assert all(dice(result.mask, truth) > 0.98 for result in results[:2])
     assert not any(result.mask.any() for result in results[2:])
+
+
+@pytest.mark.parametrize(
+    ("name", "preset", "least"),
+    [
+        ("documents", "document", 0.87),
+        ("nuclei16", "fluorescence", 0.965),
+        ("nuclei_uneven", "fluorescence", 0.78),
+        ("blood_cells", "stained", 0.94),
+    ],
+)
+def test_presets_agree_with_peoples_masks(outside_data, name, preset, least):
+    folder = outside_data / "truth" / name
+    scores = [
+        dice(
+            segment(read_image(path), preset=preset).mask,
+            read_mask(folder / "masks" / f"{path.stem}.png"),
+        )
+        for path in (folder / "images").iterdir()
+    ]
+    assert np.mean(scores) >= least
