@@ -108,7 +108,7 @@ def drags(window: MainWindow) -> Iterator[Finding]:
         for level in range(40, 200, 2):
             old, started = window.display.frame, time.perf_counter()
             QTest.mouseMove(plot, plot.point_of(level, level).toPoint(), delay=0)
-            while watch.frame is old:
+            while watch.frame is old or watch.frame is not window.display.frame:
                 QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
             times.append(time.perf_counter() - started)
         stall = stall_of(window, partial(QTest.mouseRelease, plot, left))

@@ -6,6 +6,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from otsuvulture.errors import InputError
+
 PathLike = str | os.PathLike[str]
 
 PARTIAL_SUFFIX = ".otsuvulture-partial"
@@ -38,3 +40,10 @@ def write_text(path: PathLike, text: str) -> None:
     """Write UTF-8 text atomically. Bytes of a file name that are no Unicode are spelt out."""
     with atomic_write(path) as stream:
         stream.write(text.encode("utf-8", "backslashreplace"))
+
+
+def protect_inputs(output: PathLike, *inputs: PathLike) -> None:
+    """Refuse an output that is one of the inputs, under whatever name."""
+    for each in inputs:
+        if Path(output).exists() and Path(each).exists() and Path(output).samefile(each):
+            raise InputError(f"That would replace the input '{each}'; choose another name.")

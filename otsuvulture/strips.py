@@ -7,22 +7,39 @@ import cv2
 
 T = TypeVar("T")
 
-STRIP_PIXELS = 1 << 20
+STRIP_PIXELS = 1 << 19
+_STRIPS_WORTH_A_THREAD = 2
+
+
+def strips(shape: tuple[int, ...], *, min_rows: int = 1) -> list[slice]:
+    """Split an image's rows so that the temporary copies of one part stay small."""
+    height, width = shape[:2]
+    rows = max(min_rows, STRIP_PIXELS // width)
+    return [slice(top, min(top + rows, height)) for top in range(0, height, rows)]
 
 
 def map_strips(work: Callable[[slice], T], shape: tuple[int, ...], *, min_rows: int = 1) -> list[T]:
-    """Call ``work`` with each strip's rows, and give its results from top to bottom.
+    """Call ``work`` with each strip's rows, and give its results in no particular order.
 
     It uses as many threads as OpenCV may, so ``cv2.setNumThreads`` limits both.
     """
-    height, width = shape[:2]
-    rows = max(min_rows, STRIP_PIXELS // width)
-    strips = [slice(top, min(top + rows, height)) for top in range(0, height, rows)]
-    threads = min(cv2.getNumThreads(), len(strips))
-    if threads <= 1:
-        return [work(strip) for strip in strips]
+    waiting = strips(shape, min_rows=min_rows)[::-1]
+    helpers = min(cv2.getNumThreads(), len(waiting) // _STRIPS_WORTH_A_THREAD) - 1
+
+    def drain() -> list[T]:
+        results: list[T] = []
+        while True:
+            try:
+                rows = waiting.pop()
+            except IndexError:
+                return results
+            results.append(work(rows))
+
+    if helpers < 1:
+        return drain()
 
     from concurrent.futures import ThreadPoolExecutor
 
-    with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(work, strips))
+    with ThreadPoolExecutor(helpers) as pool:
+        helped = [pool.submit(drain) for _ in range(helpers)]
+        return drain() + [result for each in helped for result in each.result()]

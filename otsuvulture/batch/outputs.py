@@ -1,6 +1,5 @@
 """The files that one input gives: its mask, and whatever else was asked for."""
 
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -18,9 +17,6 @@ from otsuvulture.tables import write_csv
 
 if TYPE_CHECKING:
     from otsuvulture.images.stacks import StackWriter
-
-# A cluster's workers run tasks on threads, and matplotlib's text layout is shared between them.
-_drawing = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -62,7 +58,9 @@ class Outputs:
     def add(self, number: int, image: Pixels, result: Result) -> int | None:
         """Take the result for ``planes[number]``; return its objects' count, if they matter."""
         settings, size = self._settings, self.planes[number].pixel_size
-        self._add_planes(number, image, result.mask, result.labels)
+        self._add_planes(
+            number, image, result.mask, result.labels if settings.classes > 2 else None
+        )
         if self._extras.figure:
             digits = len(str(len(self.planes)))
             ending = f"_figure-{number + 1:0{digits}}.png" if self._stacks else "_figure.png"
@@ -77,7 +75,9 @@ class Outputs:
     def add_blank(self, number: int, image: Pixels) -> None:
         """Keep the place in a stack of a plane that has no result."""
         nothing = np.zeros(image.shape[:2], np.uint8)
-        self._add_planes(number, image, nothing.view(bool), nothing)
+        self._add_planes(
+            number, image, nothing.view(bool), nothing if self._settings.classes > 2 else None
+        )
 
     def save(self) -> None:
         """Write what had to wait for the last plane."""
@@ -87,10 +87,10 @@ class Outputs:
             columns = ("plane", "position", "channel", *OBJECT_COLUMNS)
             self._write("_objects.csv", lambda path: write_csv(path, columns, self._object_rows()))
 
-    def _add_planes(self, number: int, image: Pixels, mask: Pixels, labels: Pixels) -> None:
+    def _add_planes(self, number: int, image: Pixels, mask: Pixels, labels: Pixels | None) -> None:
         size, classes = self.planes[number].pixel_size, self._settings.classes
         self._put("mask", number, mask, lambda path: images.write_mask(path, mask, size))
-        if classes > 2:
+        if labels is not None:
             self._put(
                 "labels", number, labels, lambda p: images.write_labels(p, labels, classes, size)
             )
@@ -113,9 +113,8 @@ class Outputs:
         from otsuvulture.plots.saving import save_figure
         from otsuvulture.plots.sheet import result_sheet
 
-        with _drawing:
-            title = f"{self._file.path.name} {plane.label}".strip()
-            save_figure(result_sheet(image, result, title), path)
+        title = f"{self._file.path.name} {plane.label}".strip()
+        save_figure(result_sheet(image, result, title), path)
 
     def _object_rows(self) -> Iterator[dict[str, object]]:
         for number, objects in sorted(self._objects.items()):

@@ -11,6 +11,7 @@ from pathlib import Path
 from otsuvulture.cli.progress import progress_bar
 from otsuvulture.cli.settings_flags import add_settings_flags, settings_from_flags
 from otsuvulture.errors import InputError, Progress
+from otsuvulture.files import protect_inputs
 from otsuvulture.images import open_image
 from otsuvulture.lab.gallery import TRIAL_COUNT, Trial, try_all
 from otsuvulture.plots.gallery import gallery_sheet
@@ -36,16 +37,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Try every method and save the sheet."""
-    settings, path, number = settings_from_flags(arguments), arguments.image, arguments.plane
+    settings, path = settings_from_flags(arguments), arguments.image
     with open_image(path, max_pixels=settings.max_pixels) as file:
         output = _output(path, arguments.output)
-        planes = file.planes(settings.channel)
-        if not 0 <= number < len(planes):
-            raise InputError(f"'{path}' has no plane {number}; give 0 to {len(planes) - 1}.")
-        image = file.read(planes[number])
+        plane = file.plane(arguments.plane, settings.channel)
+        image = file.read(plane)
     with progress_bar("method") as progress:
         trials = _counted(try_all(image, settings), progress)
-        sheet = gallery_sheet(image, trials, f"{path.name} {planes[number].label}".strip())
+        sheet = gallery_sheet(image, trials, f"{path.name} {plane.label}".strip())
     save_figure(sheet, output)
     print(f"Saved the sheet: {output}", file=sys.stderr)
     return 0
@@ -57,8 +56,7 @@ def _output(image: Path, given: str | None) -> Path:
         output /= f"{image.stem}_try.png"
     if output.suffix.lower().lstrip(".") not in FORMATS:
         raise InputError(f"Cannot save the sheet as '{output}'; end it in .png, .svg or .pdf.")
-    if output.exists() and output.samefile(image):
-        raise InputError(f"The sheet would replace the image '{image}'; give -o another name.")
+    protect_inputs(output, image)
     return output
 
 

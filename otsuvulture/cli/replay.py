@@ -5,15 +5,13 @@ It is the very search that 'otsuvulture segment' makes with the same settings.
 
 import argparse
 import sys
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-
-import numpy as np
 
 from otsuvulture.cli.progress import progress_bar
 from otsuvulture.cli.settings_flags import add_settings_flags, settings_from_flags
 from otsuvulture.errors import InputError
+from otsuvulture.files import protect_inputs
 from otsuvulture.images import open_image
 from otsuvulture.lab.replay import Subject, record_run
 from otsuvulture.lab.replay_story import standing
@@ -64,9 +62,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _check(arguments: argparse.Namespace, settings: Settings) -> None:
     check_gif_name(arguments.output)
-    output, image = Path(arguments.output), Path(arguments.image)
-    if output.exists() and image.exists() and output.samefile(image):
-        raise InputError(f"The replay would replace the image '{image}'; give -o another name.")
+    protect_inputs(arguments.output, arguments.image)
     if arguments.show is not None and not 1 <= arguments.show <= MOST_SHOWN:
         raise InputError(f"--show must be from 1 to {MOST_SHOWN}, not {arguments.show}.")
     if settings.method == EXHAUSTIVE or settings.thresholds:
@@ -78,15 +74,10 @@ def _check(arguments: argparse.Namespace, settings: Settings) -> None:
 
 def _read_scene(path: str, number: int, settings: Settings) -> Scene:
     with open_image(path, max_pixels=settings.max_pixels) as file:
-        planes = file.planes(settings.channel)
-        if not 0 <= number < len(planes):
-            raise InputError(f"'{path}' has no plane {number}; give 0 to {len(planes) - 1}.")
-        if not settings.pool or len(planes) == 1:
-            return build_scene(file.read(planes[number]), settings)
-
-        def read_planes() -> Iterator[np.ndarray]:
-            return (file.read(each) for each in planes if each.channel == planes[number].channel)
-
-        scale, histogram = pool_planes(read_planes, settings)
-        scene = build_scene(file.read(planes[number]), settings, scale=scale)
+        plane = file.plane(number, settings.channel)
+        fellows = [each for each in file.planes(settings.channel) if each.channel == plane.channel]
+        if not settings.pool:
+            return build_scene(file.read(plane), settings)
+        scale, histogram = pool_planes(lambda: map(file.read, fellows), settings)
+        scene = build_scene(file.read(plane), settings, scale=scale)
         return replace(scene, histogram=histogram)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from otsuvulture.errors import InputError
+from otsuvulture.strips import strips
 
 Pixels = NDArray[Any]
 """An image of any real type: ``(H, W)`` grey, or ``(H, W, samples)``."""
@@ -15,7 +16,6 @@ SIDEWAYS = (5, 6, 7, 8)
 """The orientations that swap width and height."""
 
 _LUMA = (0.299, 0.587, 0.114)  # Rec. 601
-_STRIP_PIXELS = 1 << 18
 
 
 def as_displayed(array: ArrayLike) -> Pixels:
@@ -45,22 +45,11 @@ def to_grey(array: ArrayLike) -> Pixels:
     if pixels.dtype in (np.uint8, np.uint16):
         return cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY)
     grey = pixels[..., 1].copy()
-    for rows in strips(pixels):
+    for rows in strips(pixels.shape):
         red, green, blue = np.moveaxis(pixels[rows], -1, 0)
         coloured = (red != green) | (blue != green)
         grey[rows][coloured] = _cast(_luma(pixels[rows][coloured]), pixels.dtype)
     return grey
-
-
-def strips(pixels: Pixels) -> list[slice]:
-    """Split an image's rows so that floating-point copies of one part stay small."""
-    step = strip_rows(pixels.shape[1])
-    return [slice(top, top + step) for top in range(0, len(pixels), step)]
-
-
-def strip_rows(width: int) -> int:
-    """Return the number of rows in each of the ``strips`` of an image so wide."""
-    return max(1, _STRIP_PIXELS // width)
 
 
 def full_scale(pixels: Pixels) -> float:
@@ -86,7 +75,7 @@ def oriented(pixels: Pixels, orientation: int) -> Pixels:
 def from_cmyk(inks: Pixels, white: float) -> Pixels:
     """Convert four inks to RGB as viewers do without a profile."""
     colour = np.empty((*inks.shape[:2], 3), inks.dtype)
-    for rows in strips(inks):
+    for rows in strips(inks.shape):
         paper = 1 - inks[rows] / white
         colour[rows] = _cast(paper[..., :3] * paper[..., 3:] * white, inks.dtype)
     return colour
@@ -96,7 +85,7 @@ def unpremultiplied(pixels: Pixels) -> Pixels:
     """Undo the scaling of colour by alpha, the last sample."""
     opaque = full_scale(pixels[..., -1])
     straight = pixels.copy()
-    for rows in strips(pixels):
+    for rows in strips(pixels.shape):
         share = pixels[rows, :, -1:] / opaque
         colour = pixels[rows, :, :-1] / np.where(share > 0, share, 1)
         straight[rows, :, :-1] = _cast(colour, pixels.dtype)
@@ -158,12 +147,12 @@ def _flattened(pixels: Pixels) -> Pixels:
         return np.clip(np.nan_to_num(alpha[rows] / opaque), 0, 1)
 
     light = 0.0
-    for rows in strips(pixels):
+    for rows in strips(pixels.shape):
         is_light = _luma(colour[rows]) > white / 2
         light += float(np.where(is_light, 1, -1).ravel() @ cover(rows).ravel())
     backdrop = 0 if light > 0 else white
     flat = np.empty(colour.shape, pixels.dtype)
-    for rows in strips(pixels):
+    for rows in strips(pixels.shape):
         share = cover(rows)
         visible = np.where(share > 0, colour[rows], 0)
         flat[rows] = _cast(visible * share + backdrop * (1 - share), pixels.dtype)

@@ -89,6 +89,13 @@ class ImageFile:
             first += series.count
         return tuple(planes)
 
+    def plane(self, number: int, channel: Channel = None) -> Plane:
+        """Give one of ``planes(channel)``, by a number that the user gave."""
+        planes = self.planes(channel)
+        if not isinstance(number, int | np.integer) or not 0 <= number < len(planes):
+            raise InputError(f"'{self.path}' has no plane {number!r}; give 0 to {len(planes) - 1}.")
+        return planes[number]
+
     def read(self, plane: Plane) -> Pixels:
         """Decode a plane as a viewer shows it, at full depth: (H, W), or (H, W, 3) for colour."""
         pixels = as_displayed(self._decode(plane))
@@ -175,10 +182,7 @@ def read_image(
     from 0. A file with a plane of more than ``max_pixels`` is refused before it is decoded.
     """
     with open_image(path, max_pixels=max_pixels) as file:
-        planes = file.planes(channel)
-        if not isinstance(plane, int | np.integer) or not -len(planes) <= plane < len(planes):
-            raise InputError(f"'{path}' has no plane {plane!r}; give 0 to {len(planes) - 1}.")
-        return to_grey(file.read(planes[plane]))
+        return to_grey(file.read(file.plane(plane, channel)))
 
 
 def read_mask(path: PathLike, *, max_pixels: int = MAX_PIXELS) -> NDArray[np.bool_]:

@@ -11,8 +11,9 @@ import numpy as np
 from tifffile import TiffWriter
 
 from otsuvulture.files import PathLike, atomic_write
-from otsuvulture.images.colour import Pixels, strip_rows, strips
+from otsuvulture.images.colour import Pixels
 from otsuvulture.images.layout import Series
+from otsuvulture.strips import strips
 
 _CLASSIC_TIFF_BYTES = 2**32 - 2**28
 _SPOOLED_BYTES = 1 << 24
@@ -41,7 +42,7 @@ class StackWriter:
     def add(self, number: int, plane: Pixels) -> None:
         """Take the plane that comes ``number``-th in the stack, counting from 0."""
         start, lengths = self._spool.tell(), []
-        for rows in strips(plane):
+        for rows in strips(plane.shape):
             strip = plane[rows] * np.uint8(255) if plane.dtype == bool else plane[rows]
             lengths.append(self._spool.write(zlib.compress(strip.tobytes(), 1)))
         self._places[number] = start, lengths
@@ -66,7 +67,7 @@ class StackWriter:
                     dtype=np.uint8,
                     photometric="rgb" if self._samples else "minisblack",
                     compression="zlib",
-                    rowsperstrip=strip_rows(series.width),
+                    rowsperstrip=strips((series.height, series.width))[0].stop,
                     **self._description(series, is_imagej),
                 )
 

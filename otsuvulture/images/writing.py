@@ -10,8 +10,9 @@ import numpy as np
 
 from otsuvulture.errors import InputError
 from otsuvulture.files import PathLike, atomic_write
-from otsuvulture.images.colour import Pixels, strips
+from otsuvulture.images.colour import Pixels
 from otsuvulture.images.layout import PixelSize, Series
+from otsuvulture.strips import strips
 
 _GREY, _RGB, _INDEXED = 0, 2, 3
 _NO_FILTER, _UP_FILTER = 0, 2
@@ -80,7 +81,7 @@ def _write_png(
         density = pixel_size and pixel_size.density("m")
         if density and all(1 <= each < 2**31 - 1 for each in density):
             _chunk(stream, b"pHYs", struct.pack(">IIB", *map(round, density), 1))
-        for rows in strips(pixels):
+        for rows in strips(pixels.shape):
             if data := compressor.compress(scanlines(pixels[rows]).data):
                 _chunk(stream, b"IDAT", data)
         _chunk(stream, b"IDAT", compressor.flush())

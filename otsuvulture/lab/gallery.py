@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from otsuvulture.errors import Cancel, CancelledError, explain, stop_if_cancelled
-from otsuvulture.prepare import Recipe
 from otsuvulture.prepare.filters import fill_gaps
+from otsuvulture.prepare.scale import TOP_LEVEL
 from otsuvulture.segmentation import Scene, Settings, build_scene, run_pipeline
 from otsuvulture.segmentation.presets import PRESETS
+from otsuvulture.segmentation.settings import UNPREPARED
 
 PEERS = ("Otsu", "Multi-Otsu", "Li", "Yen", "Triangle", "Isodata", "Sauvola")
 TRIAL_COUNT = len(PRESETS) + len(PEERS)
@@ -26,8 +27,14 @@ class Trial:
     error: str | None = None
     preset: str | None = None
     """The preset's name; None for one of scikit-image's methods."""
-    threshold: float | None = None
-    """For a global 1D method, the greatest value of the darker side, in the image's units."""
+    pair: tuple[float, float] | None = None
+    """A global 1D method's threshold in the image's units, and a ``t`` that no mean exceeds."""
+
+
+def under_preset(settings: Settings, name: str) -> Settings:
+    """Switch to a preset. One that names no foreground keeps the present one, as the peers do."""
+    foreground = PRESETS[name].get("foreground", settings.foreground)
+    return settings.updated(preset=name, foreground=foreground, thresholds=())
 
 
 def try_all(
@@ -42,11 +49,10 @@ def try_all(
     The peers see the unprepared image on the plain preset's 256 levels, with the foreground of
     ``settings``. Raises ``CancelledError`` on cancel, and ``InputError`` for an unusable image.
     """
-    unprepared = {name: value for name, value in vars(Recipe()).items() if name != "dark"}
-    scene = build_scene(image, settings.updated(**unprepared), roi=roi)
+    scene = build_scene(image, settings.updated(**UNPREPARED), roi=roi)
 
     def with_preset(name: str) -> Trial:
-        chosen = settings.updated(preset=name, thresholds=())
+        chosen = under_preset(settings, name)
         return Trial(name, run_pipeline(image, chosen, roi=roi, cancel=cancel).mask, preset=name)
 
     for name in PRESETS:
@@ -85,7 +91,11 @@ def _with_peer(name: str, scene: Scene, dark: bool) -> Trial:
     if np.count_nonzero(scene.histogram) == 1:
         return Trial(name, np.zeros(scene.levels.shape, bool))
     mask, level = peer_mask(name, scene.levels, dark, scene.valid)
-    return Trial(name, mask, threshold=None if level is None else scene.scale.to_units(int(level)))
+    if level is None:
+        return Trial(name, mask)
+    return Trial(
+        name, mask, pair=(scene.scale.to_units(int(level)), scene.scale.to_units(TOP_LEVEL))
+    )
 
 
 def _attempt(

@@ -123,7 +123,7 @@ def record_run(
     histogram, scale = subject.scene.histogram, subject.scene.scale
     if np.count_nonzero(histogram) == 1:
         raise InputError(
-            "The image holds a single value, so there is no search to replay; choose another."
+            "The image holds a single value or only noise, so no search runs; choose another."
         )
     settings = searching(settings).updated(check=True)
     _check_length(subject, settings, cancel)

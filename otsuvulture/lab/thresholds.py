@@ -32,7 +32,9 @@ def threshold_problem(
     settings = Settings.create(method=EXHAUSTIVE, classes=classes)
     exact = solve(scene.histogram, scene.scale, settings, cancel=cancel, progress=progress).chosen
     if not exact.pairs:
-        raise InputError("The image holds a single value, so it has no threshold; choose another.")
+        raise InputError(
+            "The image holds a single value or only noise, so it has no threshold; choose another."
+        )
     thresholds = ThresholdProblem(scene.histogram, classes)
     return Problem(
         name,

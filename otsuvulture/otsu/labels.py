@@ -12,9 +12,9 @@ def classify(levels: np.ndarray, means: np.ndarray, pairs: Pairs) -> np.ndarray:
     >>> classify(np.array([1, 5, 1, 9]), np.array([1, 1, 5, 9]), ((4, 4), (8, 8))).tolist()
     [0, 1, 1, 2]
     """
-    classes = np.zeros(np.broadcast_shapes(levels.shape, means.shape), np.uint8)
-    for s, t in pairs:
-        classes += ((levels > s) | (means > t)).view(np.uint8)
+    classes, *others = (_beyond(levels, means, s, t).view(np.uint8) for s, t in pairs)
+    for beyond in others:
+        classes += beyond
     return classes
 
 
@@ -30,3 +30,9 @@ def label_image(
 
     visit_strips(label, levels, window, valid)
     return labels
+
+
+def _beyond(levels: np.ndarray, means: np.ndarray, s: int, t: int) -> np.ndarray:
+    beyond = levels > s
+    beyond |= means > t
+    return beyond

@@ -36,8 +36,8 @@ def gallery_sheet(image: np.ndarray, trials: Iterable[Trial], name: str) -> Figu
 
 def _draw_trial(axes: Axes, trial: Trial, aspect: float) -> None:
     title = f"--preset {trial.preset}" if trial.preset else trial.title
-    if trial.threshold is not None:
-        title += f" at {trial.threshold:.6g}"
+    if trial.pair is not None:
+        title += f" at {trial.pair[0]:.6g}"
     if trial.mask is not None:
         share = np.count_nonzero(trial.mask) / trial.mask.size
         draw_picture(axes, trial.mask, f"{title}  ({share:.1%} object)")

@@ -1,13 +1,11 @@
 """Single panels about one segmentation, each drawn onto given axes."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, PowerNorm
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
 from otsuvulture.otsu import LEVELS, Criterion, Pairs
 from otsuvulture.plots.colours import GREEN, VERMILION
@@ -112,15 +110,9 @@ def _label_plane(axes: Axes, scale: Scale, title: str, *labels: str) -> None:
     """Title the plane of levels, and tick it at round numbers of the image's own units."""
     axes.set(xlim=_PLANE[:2], ylim=_PLANE[2:])
     axes.set_title(title, fontsize=10)
+    values = MaxNLocator(4).tick_values(scale.low, scale.high)
+    values = [value for value in values if scale.low <= value <= scale.high]
     for axis, label in zip((axes.xaxis, axes.yaxis), labels, strict=True):
         axis.set_label_text(label, fontsize=9)
-        axis.set_ticks(_round_levels(scale))
-        axis.set_major_formatter(
-            FuncFormatter(lambda level, _: f"{scale.low + level * scale.step:.6g}")
-        )
-
-
-def _round_levels(scale: Scale) -> Sequence[float]:
-    values = MaxNLocator(4).tick_values(scale.low, scale.low + (LEVELS - 1) * scale.step)
-    levels = [(value - scale.low) / scale.step for value in values]
-    return [level for level in levels if _PLANE[0] <= level <= _PLANE[1]]
+        places = [scale.from_units(value) + 0.5 for value in values]
+        axis.set_ticks(places, [f"{value:.6g}" for value in values])

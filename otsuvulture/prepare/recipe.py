@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
+from otsuvulture.errors import Cancel, stop_if_cancelled
 from otsuvulture.prepare.background import estimate_background
 from otsuvulture.prepare.contrast import measure_contrast
 from otsuvulture.prepare.extent import fit_scale
@@ -65,24 +66,28 @@ class Prepared:
         return replace(scale, low=low, high=high).to_levels(self.values)
 
 
-def prepare(image: np.ndarray, valid: np.ndarray | None, recipe: Recipe) -> Prepared:
+def prepare(
+    image: np.ndarray, valid: np.ndarray | None, recipe: Recipe, cancel: Cancel | None = None
+) -> Prepared:
     """Take a recipe's steps on a grey image that has at least one valid pixel.
 
     A flattened image is measured from its background, so dark objects are negative. An image
     of nothing but noise comes back uniform, if a tone would have stretched that noise.
     """
     if valid is None:
-        return _prepare_all(image, None, recipe)
+        return _prepare_all(image, None, recipe, cancel)
     left, top, width, height = cv2.boundingRect(valid.view(np.uint8))
     box = np.s_[top : top + height, left : left + width]
     inside = None if valid[box].all() else np.ascontiguousarray(valid[box])
-    prepared = _prepare_all(np.ascontiguousarray(image[box]), inside, recipe)
+    prepared = _prepare_all(np.ascontiguousarray(image[box]), inside, recipe, cancel)
     values = np.zeros(image.shape, np.float32)
     values[box] = prepared.values
     return replace(prepared, values=values)
 
 
-def _prepare_all(image: np.ndarray, valid: np.ndarray | None, recipe: Recipe) -> Prepared:
+def _prepare_all(
+    image: np.ndarray, valid: np.ndarray | None, recipe: Recipe, cancel: Cancel | None
+) -> Prepared:
     original = fit_scale(image, valid)
     origin, unit = float(original.low), original.step
     sign = -1 if recipe.dark else 1
@@ -90,13 +95,16 @@ def _prepare_all(image: np.ndarray, valid: np.ndarray | None, recipe: Recipe) ->
     rounding = 1 / unit if original.whole else _ROUNDING
     if recipe.tone != "off" and is_blank(signal, valid, rounding):
         signal[:] = np.median(sample(signal, valid))
+    stop_if_cancelled(cancel)
     found = survey(signal, valid, recipe.object_size)
+    stop_if_cancelled(cancel)
     if recipe.denoise:
         signal = denoise(signal, found.noise_to_contrast, found.size, recipe.denoise)
     if recipe.flatten != "off":
         black = -sign * origin / unit if recipe.flatten == "divide" else None
         _flatten(signal, valid, found.size, found.contrast, black)
         origin = 0
+    stop_if_cancelled(cancel)
     background, ends = _shape_tones(signal, valid, found.size, recipe)
     if recipe.flatten == "off":
         origin += sign * unit * background

@@ -8,11 +8,11 @@ import cv2
 import numpy as np
 
 from otsuvulture.errors import InputError
+from otsuvulture.images import to_grey
 from otsuvulture.segmentation.cleanup import as_bytes
+from otsuvulture.strips import strips
 
 OBJECT_COLUMNS = ("object", "pixels", "area", "x", "y", "unit", "mean_intensity")
-
-_STRIP_PIXELS = 1 << 20
 
 
 class Calibration(Protocol):
@@ -84,13 +84,8 @@ def measure_objects(
 def _sum_by_label(labels: np.ndarray, count: int, image: np.ndarray) -> np.ndarray:
     """Add up in strips, since ``bincount`` makes 64-bit copies of both its arguments."""
     sums = np.zeros(count)
-    rows = max(1, _STRIP_PIXELS // labels.shape[1])
-    for top in range(0, len(labels), rows):
-        strip = labels[top : top + rows]
-        inside = strip > 0
-        values = image[top : top + rows][inside].astype(np.float64)
-        if values.ndim == 2:
-            values = values[:, :3] @ (0.299, 0.587, 0.114)
-        partial = np.bincount(strip[inside], values)
+    for rows in strips(labels.shape):
+        inside = labels[rows] > 0
+        partial = np.bincount(labels[rows][inside], to_grey(image[rows].astype(float))[inside])
         sums[: len(partial)] += partial
     return sums

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from functools import reduce
+from functools import partial, reduce
 from typing import Any, TypeVar
 
 import numpy as np
@@ -19,6 +19,7 @@ from otsuvulture.segmentation.result import Result
 from otsuvulture.segmentation.scene import NoPixelsError, Scene, build_scene, own_scale
 from otsuvulture.segmentation.settings import Settings
 from otsuvulture.segmentation.solution import Solution, solve
+from otsuvulture.strips import strips
 
 T = TypeVar("T")
 
@@ -70,7 +71,7 @@ def run_pipeline(
     progress: Progress | None = None,
 ) -> Result:
     """Segment one image. ``progress`` follows a long exhaustive search."""
-    scene = build_scene(image, settings, roi=roi)
+    scene = build_scene(image, settings, roi=roi, cancel=cancel)
     solution = solve(scene.histogram, scene.scale, settings, cancel=cancel, progress=progress)
     return finish(scene, solution, settings)
 
@@ -122,15 +123,24 @@ def finish(scene: Scene, solution: Solution, settings: Settings) -> Result:
     if not solution.chosen.pairs:
         return _empty(scene.levels.shape, solution, settings)
     labels = label_image(scene.levels, settings.window, solution.chosen.pairs, scene.valid)
+    if settings.classes == 2:
+        # The labels are kept as bits and the mask takes over their memory: a byte a pixel less.
+        load_labels = partial(np.unpackbits, np.packbits(labels, 1), 1, labels.shape[1])
+        mask = labels.view(bool)
+    else:
+        load_labels, mask = partial(np.asarray, labels), np.empty(labels.shape, bool)
+    for rows in strips(labels.shape):
+        valid = None if scene.valid is None else scene.valid[rows]
+        mask[rows] = object_mask(labels[rows], settings, valid)
     mask = clean_up(
-        object_mask(labels, settings, scene.valid),
+        mask,
         min_size=settings.min_size,
         fill_holes=settings.fill_holes,
         clear_border=settings.clear_border,
     )
     if settings.fill_holes and scene.valid is not None:
         mask &= scene.valid
-    return Result(mask, labels, settings, solution)
+    return Result(mask, load_labels, settings, solution)
 
 
 def object_mask(labels: np.ndarray, settings: Settings, valid: np.ndarray | None) -> np.ndarray:
@@ -145,4 +155,4 @@ def object_mask(labels: np.ndarray, settings: Settings, valid: np.ndarray | None
 
 
 def _empty(shape: tuple[int, ...], solution: Solution, settings: Settings) -> Result:
-    return Result(np.zeros(shape, bool), np.zeros(shape, np.uint8), settings, solution)
+    return Result(np.zeros(shape, bool), partial(np.zeros, shape, np.uint8), settings, solution)

@@ -1,6 +1,8 @@
 """What segmenting an image gives."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -8,22 +10,26 @@ from otsuvulture.segmentation.settings import Settings
 from otsuvulture.segmentation.solution import Solution
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """A segmented image. ``settings`` and ``solution`` are internal, and may change."""
 
-    mask: np.ndarray = field(repr=False)
+    mask: np.ndarray
     """True for the object, after any clean-up."""
-    labels: np.ndarray = field(repr=False)
-    """Each pixel's class as uint8, the darkest being 0; also 0 where a pixel was left out."""
-    settings: Settings = field(repr=False)
-    solution: Solution = field(repr=False)
+    _load_labels: Callable[[], np.ndarray]
+    settings: Settings
+    solution: Solution
 
     def __repr__(self) -> str:
         return (
             f"Result(status={self.status!r}, thresholds={self.thresholds}, "
             f"variance={self.variance}, gap={self.gap})"
         )
+
+    @cached_property
+    def labels(self) -> np.ndarray:
+        """Each pixel's class as uint8, the darkest being 0; also 0 where a pixel was left out."""
+        return self._load_labels()
 
     @property
     def status(self) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from otsuvulture.errors import InputError
+from otsuvulture.errors import Cancel, InputError
 from otsuvulture.images import as_displayed, to_grey
 from otsuvulture.otsu import count_pairs
 from otsuvulture.prepare import Scale, fit_scale, prepare
@@ -40,6 +40,7 @@ def build_scene(
     *,
     roi: ArrayLike | None = None,
     scale: Scale | None = None,
+    cancel: Cancel | None = None,
 ) -> Scene:
     """Prepare an image and count its histogram, on its own scale unless one is given."""
     values, valid = _selected(image, settings, roi)
@@ -47,7 +48,7 @@ def build_scene(
         scale = scale or fit_scale(values, valid)
         levels = scale.to_levels(values)
     else:
-        prepared = prepare(values, valid, settings.recipe)
+        prepared = prepare(values, valid, settings.recipe, cancel)
         scale = scale or prepared.scale
         levels = prepared.to_levels(scale)
     return Scene(levels, valid, scale, count_pairs(levels, settings.window, valid))

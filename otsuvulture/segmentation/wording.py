@@ -20,7 +20,8 @@ def method_title(settings: Settings) -> str:
 def verdict(solution: Solution, settings: Settings) -> str:
     """Say in one sentence how good the thresholds are."""
     if not solution.chosen.pairs:
-        return "The image holds a single value, so it has no threshold and the mask is empty."
+        content = "a single value" if settings.tone == "off" else "a single value, or only noise"
+        return f"The image holds {content}, so it has no threshold and the mask is empty."
     title, found = method_title(settings), solution.found
     if solution.chosen.variance == 0:
         low, high = solution.scale.to_units(0), solution.scale.to_units(LEVELS - 2)

@@ -46,7 +46,7 @@ def test_a_pooled_stack_replays_the_pooled_search(tmp_path, capsys):
         ([COINS, "-o", "run.png"], "end the name in .gif"),
         (["absent.png", "-o", "run.gif"], "does not exist"),
         (["flat.gif", "-o", "run.gif"], "single value"),
-        (["flat.gif", "-o", "./flat.gif"], "would replace the image"),
+        (["flat.gif", "-o", "./flat.gif"], "would replace the input"),
         ([COINS, "-o", "run.gif", "--method", "exhaustive"], "choose a swarm"),
         ([COINS, "-o", "run.gif", "--plane", "1"], "no plane 1"),
         ([COINS, "-o", "run.gif", "--show", "0"], "from 1 to"),

@@ -23,7 +23,8 @@ def outcome_of(image=TEXT, name="text.png", **chosen):
     settings = Settings.create(**{"population": 10, "iterations": 12, **chosen})
     scene = build_scene(image, settings)
     means = neighbourhood_mean(scene.levels, settings.window, scene.valid)
-    return Outcome(name, image, image, scene, means, run_pipeline(image, settings))
+    result = run_pipeline(image, settings)
+    return Outcome(name, image, image, scene, means, result, result.labels)
 
 
 @pytest.fixture

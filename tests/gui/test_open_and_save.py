@@ -121,7 +121,7 @@ def test_an_open_image_is_never_overwritten(window, use, own_image):
     use("open", own_image)
     use("mask", own_image)
     assert own_image.read_bytes() == before
-    assert "open as an input" in window.message.text.text()
+    assert "would replace the input" in window.message.text.text()
 
 
 @pytest.mark.parametrize(

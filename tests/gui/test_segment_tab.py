@@ -231,4 +231,6 @@ def test_a_click_in_the_gallery_applies_a_preset_or_a_threshold(qtbot, window, u
 
     assert np.array_equal(click("fluorescence"), ov.segment(coins, preset="fluorescence").mask)
     assert np.array_equal(click("Otsu"), coins > 107)
+    click("document")
+    assert np.array_equal(click("plain"), ov.segment(coins, foreground="dark").mask)
     assert not window.gallery.isVisible()

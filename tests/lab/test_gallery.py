@@ -35,7 +35,7 @@ def test_thresholds_are_in_the_images_units_and_gaps_stay_background(image):
     values = image * 0.01 + 5
     values[:40] = np.nan
     trials = trials_of(values)
-    np.testing.assert_array_equal(trials["Otsu"].mask, values > trials["Otsu"].threshold)
+    np.testing.assert_array_equal(trials["Otsu"].mask, values > trials["Otsu"].pair[0])
     assert not any(trial.mask[:40].any() for trial in trials.values())
 
 

@@ -5,8 +5,8 @@ from otsuvulture.lab.outcome import Outcome
 from otsuvulture.lab.study import Study, run_study
 from otsuvulture.lab.suites import find_suite
 from otsuvulture.optimize import Limits
-from otsuvulture.plots.study import bias_figure, problem_figure
 from otsuvulture.plots.colours import DARK
+from otsuvulture.plots.study import bias_figure, problem_figure
 from otsuvulture.plots.style import apply_theme, rasterize
 
 

@@ -51,6 +51,14 @@ def test_foreground_and_keep_choose_the_object(steps):
         assert np.array_equal(result.mask, np.isin(steps, values))
 
 
+@pytest.mark.parametrize("classes", [2, 3])
+def test_editing_the_mask_leaves_the_labels_alone(coins, classes):
+    result = ov.segment(coins[:, :101], classes=classes, foreground="dark")
+    darkest = result.mask.copy()
+    result.mask[:] = False
+    assert np.array_equal(result.labels == 0, darkest)
+
+
 def test_more_classes_are_checked_only_on_request(coins):
     unchecked = ov.segment(coins, classes=4)
     assert (unchecked.optimum, unchecked.gap) == (None, None)

@@ -1,7 +1,8 @@
 """The pipeline as the window runs it: redoing only the stages that a change affects."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -63,9 +64,7 @@ class Analyst:
         if settings.pool and len(planes) > 1:
             fellows = [each for each in planes if each.channel == plane.channel]
 
-            def read_fellows() -> Iterator[np.ndarray]:
-                return source.read(settings, *fellows)
-
+            read_fellows = partial(source.read, settings, *fellows)
             scale, histogram = self._stage(
                 "pool",
                 (read[:2], plane.channel, prepared[1:]),
@@ -74,7 +73,7 @@ class Analyst:
         scene, means = self._stage(
             "scene",
             prepared,
-            lambda: _with_means(build_scene(image, settings, scale=scale), settings),
+            lambda: _with_means(build_scene(image, settings, scale=scale, cancel=cancel), settings),
         )
         stop_if_cancelled(cancel)
 
@@ -102,6 +101,7 @@ class Analyst:
             scene=scene,
             means=means,
             result=result,
+            labels=result.labels,
             pixel_size=plane.pixel_size,
             object_fraction=int(np.count_nonzero(result.mask)) / result.mask.size,
             exact=exact,

@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 
 from otsuvulture import batch, images
 from otsuvulture.errors import InputError
-from otsuvulture.files import atomic_write
+from otsuvulture.files import atomic_write, protect_inputs
 from otsuvulture.gui.models.analysis import Analyst, Request
 from otsuvulture.gui.models.outcome import Outcome
 from otsuvulture.gui.models.session import Session
@@ -87,9 +87,7 @@ class Exports:
             inputs += document.source.path, document.truth
 
         def work(_job: Job) -> str:
-            for used in filter(None, inputs):
-                if path.exists() and Path(used).exists() and path.samefile(used):
-                    raise InputError(f"'{path.name}' is open as an input; choose another name.")
+            protect_inputs(path, *filter(None, inputs))
             write()
             return f"Saved {path}"
 

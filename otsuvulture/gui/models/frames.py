@@ -72,7 +72,7 @@ class Framer:
             labels = labels if valid is None else labels * valid
             mask = object_mask(labels, result.settings, valid)
         else:
-            labels, mask = result.labels[part], np.ascontiguousarray(result.mask[part])
+            labels, mask = outcome.labels[part], np.ascontiguousarray(result.mask[part])
         codes, swatches = _encode(outcome, area, mode, labels, mask)
         return Frame(area, picture, np.ascontiguousarray(codes).view(np.uint8), swatches)
 

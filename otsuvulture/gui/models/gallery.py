@@ -7,7 +7,7 @@ import numpy as np
 from otsuvulture.gui.models.events import Event
 from otsuvulture.gui.models.session import Session
 from otsuvulture.gui.models.workers import Job, Workshop
-from otsuvulture.lab.gallery import Trial, try_all
+from otsuvulture.lab.gallery import Trial, try_all, under_preset
 from otsuvulture.lab.scoring import score_mask
 from otsuvulture.segmentation.preview import shrink
 from otsuvulture.segmentation.settings import UNPREPARED
@@ -51,12 +51,10 @@ class Gallery:
 
     def apply(self, trial: Trial) -> bool:
         """Adopt a preset, or a 1D method's threshold; False where there is neither."""
-        if trial.preset:
-            self._session.change(preset=trial.preset)
-        elif trial.threshold is not None:
-            foreground = self._session.settings.foreground
-            one_dimension = {"window": 1, "thresholds": trial.threshold, "keep": ()}
-            self._session.change(
-                preset="plain", foreground=foreground, **one_dimension, **UNPREPARED
-            )
-        return bool(trial.preset) or trial.threshold is not None
+        settings = under_preset(self._session.settings, trial.preset or "plain")
+        if not trial.preset:
+            if trial.pair is None:
+                return False
+            settings = settings.updated(thresholds=trial.pair, keep=(), **UNPREPARED)
+        self._session.adopt(settings)
+        return True

@@ -21,6 +21,8 @@ class Outcome:
     scene: Scene
     means: np.ndarray
     result: Result
+    labels: np.ndarray
+    """The result's own, taken here so that the interface thread never has to unpack them."""
     pixel_size: PixelSize | None = None
     object_fraction: float = 0
     exact: Result | None = None
@@ -38,10 +40,8 @@ class Outcome:
         if self.scene.valid is not None and not self.scene.valid[y, x]:
             return f"{place}   left out"
         scale = self.scene.scale
-        level, mean = (
-            scale.low + int(a[y, x]) * scale.step for a in (self.scene.levels, self.means)
-        )
-        if self.image.ndim == 3 or abs(level - float(self.image[y, x])) > scale.step:
+        level, mean = (scale.to_units(int(each[y, x])) for each in (self.scene.levels, self.means))
+        if self.image.ndim == 3 or abs(level - float(self.image[y, x])) > 2 * scale.step:
             place += f", seen as {level:.5g}"
         part = "object" if self.result.mask[y, x] else "background"
-        return f"{place}   mean {mean:.5g}   class {self.result.labels[y, x]} ({part})"
+        return f"{place}   mean {mean:.5g}   class {self.labels[y, x]} ({part})"

@@ -58,7 +58,9 @@ class ReplayModel:
         """How the run relates to the mask in the window."""
         if self._outcome is None:
             if self._uniform:
-                return "Your image holds a single value, so this is a run on a sample."
+                return (
+                    "Your image holds a single value or only noise, so this is a run on a sample."
+                )
             return "A run on a sample. Open an image to replay your own."
         if self.settings == self._outcome.result.settings:
             return f"The very run that made the mask of {self._outcome.name}"
