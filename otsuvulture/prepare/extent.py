@@ -3,7 +3,8 @@
 It is the image's full range unless a few pixels lie far outside the *bulk*, the central 98%.
 Those are either faults, which must not flatten everything else into a level or two, or a
 sparse object, which must not be clipped away. They are the object if they survive a median
-filter, or if the bulk is mere noise, so that nothing else could be.
+filter, or if the bulk holds nothing else that could be. On white noise a single pixel is enough
+for that; on a shaded or grainy field it takes 2 x 2, which hot pixels seldom fill.
 """
 
 import math
@@ -17,6 +18,8 @@ from otsuvulture.strips import map_strips
 _SAMPLE = 1 << 16
 # A 3 x 3 median keeps about a fifth of the variance of noise, and most of that of a picture.
 _NOISE_KEPT = 0.3
+# On either side, a bell curve's 1% tail lies 1.72 interquartile ranges from its middle.
+_BELL_TAILS = (1.5, 1.95)
 
 
 def fit_scale(values: np.ndarray, valid: np.ndarray | None = None) -> Scale:
@@ -63,15 +66,45 @@ def _range_despite_outliers(
         np.clip(image.ravel()[places], 0, span).var(dtype=np.float64) for image in (above, smooth)
     )
     is_noise = smooth_spread < _NOISE_KEPT * spread
+    is_bare = is_noise or _is_shaded_grain(above, places)
+    if is_bare:
+        square = np.ones((2, 2), np.uint8)
+        least = min(
+            least,
+            _extremes(cv2.dilate(above, square, smooth, borderType=cv2.BORDER_REFLECT_101), valid)[
+                0
+            ],
+        )
+        most = max(
+            most,
+            _extremes(cv2.erode(above, square, smooth, borderType=cv2.BORDER_REFLECT_101), valid)[
+                1
+            ],
+        )
     if is_noise and max(-least, most - span) < span / 4:
         least, most = low, high
-    if is_noise and (ceiling := _noise_ceiling(above, span, most, spread)):
+    if is_bare and (ceiling := _noise_ceiling(above, span, most, spread)):
         return ceiling, min(high, 2 * most)
-    if is_noise and (floor := _noise_ceiling(span - above, span, span - least, spread)):
+    if is_bare and (floor := _noise_ceiling(span - above, span, span - least, spread)):
         return max(low, 2 * least), span - floor
     # Thin parts of an object do not survive the median, so leave them room.
     room = most - least
     return max(low, least - room), min(high, most + room)
+
+
+def _is_shaded_grain(above: np.ndarray, places: np.ndarray) -> bool:
+    """Tell whether the values scatter like a bell curve around a tilt or a vignette."""
+    places = places[:: 1 + len(places) // 10_000]
+    y, x = np.divide(np.unravel_index(places, above.shape), np.array(above.shape)[:, None])
+    values = above.ravel()[places].astype(np.float64)
+    values = np.clip(values, *np.percentile(values, [0.5, 99.5], method="nearest"))
+    if not np.isfinite(values).all():
+        return False
+    terms = np.column_stack([np.ones_like(x), x, y, x * x, x * y, y * y])
+    rest = values - terms @ np.linalg.lstsq(terms, values)[0]
+    lowest, lower, middle, upper, highest = np.percentile(rest, [1, 25, 50, 75, 99])
+    shortest, longest = (ranges * (upper - lower) for ranges in _BELL_TAILS)
+    return all(shortest < tail < longest for tail in (middle - lowest, highest - middle))
 
 
 def _noise_ceiling(above: np.ndarray, span: float, peak: float, spread: float) -> float | None:

@@ -52,8 +52,7 @@ def is_blank(image: np.ndarray, valid: np.ndarray | None, step: float) -> bool:
         # Both measures vary by chance, and more so where the pixels are few.
         leeway = 1.1 + 8 / math.sqrt(detail.size)
         flat_topped = np.mean(some**4) * leeway**2 < 3 * spread**4
-        # Compression weakens the finest noise, so the second octave sets the standard too.
-        growing = spreads[-1] > leeway * max(spreads[:2])
+        growing = spreads[-1] > leeway * spreads[0]
         if flat_topped or growing or peak > _UNHEARD_OF * spread:
             return False
     return len(spreads) > 2

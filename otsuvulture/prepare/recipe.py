@@ -22,7 +22,8 @@ from otsuvulture.strips import map_strips
 FLATTENINGS = ("off", "subtract", "divide")
 TONES = ("off", "clip", "even", "deep")
 
-_FARTHEST_LEVEL = 1e6
+# A hot pixel is cut to this, or the filters would spread it. The noise under sparse spots fits.
+_WORKING_LEVELS = (-255, 510)
 # Differences below this share of a level are the filters' own rounding.
 _ROUNDING = 0.01
 # Darker than this share of the usual light is more likely the surround of a page than a shadow.
@@ -124,7 +125,7 @@ def _working_copy(
     def convert(rows: slice) -> None:
         with np.errstate(over="ignore", invalid="ignore"):
             levels = np.subtract(image[rows], origin, dtype=np.float64) / unit
-            np.clip(levels, -_FARTHEST_LEVEL, _FARTHEST_LEVEL, out=signal[rows], casting="unsafe")
+            np.clip(levels, *_WORKING_LEVELS, out=signal[rows], casting="unsafe")
 
     map_strips(convert, image.shape)
     if valid is not None:

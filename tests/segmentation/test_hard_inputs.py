@@ -1,5 +1,6 @@
 """Arrays that have broken other thresholding tools. Each must give the obvious mask."""
 
+import cv2
 import numpy as np
 import pytest
 
@@ -86,6 +87,43 @@ def test_three_tiny_spots_on_a_large_field_are_the_object(rng, side, brightness,
     image = (rng.normal(100, 10, truth.shape) + brightness * truth).astype(np.uint16)
     image = image if foreground == "bright" else ~image
     assert np.array_equal(ov.segment(image, foreground=foreground).mask, truth)
+
+
+@pytest.mark.parametrize("side", [2, 3])
+@pytest.mark.parametrize("field", ["tilt", "vignette", "grain"])
+def test_tiny_spots_are_the_object_on_an_uneven_field_too(rng, side, field):
+    truth = np.zeros((700, 700), bool)
+    for top, left in [(100, 200), (500, 510), (600, 70)]:
+        truth[top : top + side, left : left + side] = True
+    y, x = np.indices(truth.shape) - 350
+    noise = rng.normal(0, 5, truth.shape)
+    unevenness = {
+        "tilt": noise + x / 20,
+        "vignette": noise - (x**2 + y**2) / 3000,
+        "grain": 6 * cv2.GaussianBlur(noise, (0, 0), 1),
+    }
+    image = (300 + unevenness[field] + 1000 * truth).astype(np.uint16)
+    assert np.array_equal(ov.segment(image).mask, truth)
+
+
+def test_a_bright_speck_does_not_displace_dim_cells(rng):
+    truth = np.zeros((400, 400), np.uint8)
+    for centre in rng.integers(20, 380, (15, 2)).tolist():
+        cv2.circle(truth, centre, 15, 1, -1)
+    image = (rng.normal(100, 5, truth.shape) + 60 * truth).astype(np.uint16)
+    image[3:6, 3:6] = 600
+    assert (ov.segment(image).mask != truth).mean() < 0.001
+
+
+@pytest.mark.parametrize("preset", ["document", "fluorescence", "stained"])
+@pytest.mark.parametrize("side", [24, 10])
+def test_a_hot_pixel_does_not_upset_a_preset(rng, preset, side):
+    truth = np.zeros((64, 64), bool)
+    truth[20 : 20 + side, 12:40] = True
+    image = (100 + 40 * truth + rng.normal(0, 2, truth.shape)).astype(np.uint16)
+    image = image if preset == "fluorescence" else 240 - image
+    image[3, 3] = 65535
+    assert (ov.segment(image, preset=preset).mask != truth).sum() < 0.15 * truth.sum()
 
 
 @pytest.mark.parametrize("image", [np.full((9, 9), 7, np.uint8), np.full((3, 4), -2.5), [[1]]])

@@ -115,6 +115,26 @@ def test_a_blank_image_gives_an_empty_mask(rng, preset, noise, glow):
     assert (result.status, result.mask.any()) == ("uniform", False)
 
 
+@pytest.mark.parametrize("noise", [4, 10])
+def test_a_compressed_blank_page_is_still_blank(rng, noise):
+    page = rng.normal(200, noise, (400, 400)).round().astype(np.uint8)
+    page = cv2.imdecode(cv2.imencode(".jpg", page, [cv2.IMWRITE_JPEG_QUALITY, 75])[1], 0)
+    assert segment(page, preset="document").status == "uniform"
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_dense_small_print_and_small_crops_are_not_taken_for_blanks(seed):
+    text, block = np.zeros((200, 160), np.uint8), np.zeros((64, 64), np.uint8)
+    for y in range(12, 200, 14):
+        cv2.putText(text, "the quick brown fox jumps over", (0, y), 0, 0.45, 1)
+    block[20:44, 12:40] = 1
+    for ink in (text, block):
+        page = 200 - 40 * cv2.GaussianBlur(ink * 1.0, (0, 0), 0.3 + 0.2 * seed)
+        page += np.random.default_rng(seed).normal(0, 2, page.shape)
+        mask = mask_of(page.astype(np.uint8), preset="document")
+        assert mask[ink > 0].mean() > 0.8 > 2 * mask[ink == 0].mean()
+
+
 def test_objects_fainter_than_the_noise_are_not_taken_for_a_blank(rng):
     truth = discs(25, 100, (400, 400))
     assert dice(mask_of(rng.normal(12 * truth, 30), preset="fluorescence"), truth) > 0.85
