@@ -14,6 +14,7 @@ from otsuvulture.gui.window import MainWindow
 
 FIRST_SAMPLE = "coins"
 _INTERRUPTED = 130
+_MODULES_IN_A_LIBRARY = 30
 
 
 def make_window(application: QApplication, preferences: QSettings) -> MainWindow:
@@ -23,10 +24,24 @@ def make_window(application: QApplication, preferences: QSettings) -> MainWindow
     application.setStyle("Fusion")
     # The interface thread waits this long for a busy worker at each of its many calls into Python.
     sys.setswitchinterval(0.0005)
-    window = MainWindow(Context(preferences, application))
-    # A full collection stops every thread; what is loaded by now need never be looked at.
-    gc.freeze()
-    return window
+    gc.callbacks.append(_LibraryFreezer())
+    return MainWindow(Context(preferences, application))
+
+
+class _LibraryFreezer:
+    """Keeps loaded libraries out of full garbage collections, which stop every thread.
+
+    Most load on a worker when they are first needed, so freezing once at the start is not enough.
+    """
+
+    def __init__(self) -> None:
+        self._modules = 0
+
+    def __call__(self, phase: str, collection: dict[str, int]) -> None:
+        is_full = phase == "start" and collection["generation"] == 2
+        if is_full and len(sys.modules) > self._modules + _MODULES_IN_A_LIBRARY:
+            self._modules = len(sys.modules)
+            gc.freeze()
 
 
 def run_window(application: QApplication, paths: Sequence[Path]) -> int:
