@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from importlib import import_module
 from types import ModuleType
+from unicodedata import category
 
 Cancel = Callable[[], bool]
 """Asked now and then by long work, which stops once it answers True."""
@@ -33,8 +34,10 @@ def stop_if_cancelled(cancel: Cancel | None) -> None:
         raise CancelledError
 
 
-def unknown(kind: str, name: object, known: Iterable[str]) -> str:
+def unknown(kind: str, name: object, known: Iterable[str], *, listed_by: str = "") -> str:
     """Word a name that is not among the known ones, with the nearest that is.
+
+    ``listed_by`` is a command to point to, where the known names are too many to spell out.
 
     >>> unknown("preset", "documnet", ["plain", "document"])
     "Unknown preset 'documnet'; did you mean 'document'?"
@@ -44,7 +47,20 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     choices = list(known)
     if close := get_close_matches(str(name).lower(), choices, n=1):
         return f"Unknown {kind} {name!r}; did you mean {close[0]!r}?"
+    if listed_by:
+        return f"Unknown {kind} {name!r}; see '{listed_by}'."
     return f"Unknown {kind} {name!r}; choose one of: {', '.join(choices)}."
+
+
+def printable(text: str) -> str:
+    r"""Spell out what would break a line, steer a terminal or stop a font renderer.
+
+    >>> print(printable("a\nb 细\x1b"))
+    a\nb 细\x1b
+    """
+    return "".join(
+        each if each.isprintable() or category(each) == "Zs" else ascii(each)[1:-1] for each in text
+    )
 
 
 def explain(error: BaseException) -> str:
@@ -57,6 +73,14 @@ def explain(error: BaseException) -> str:
         place = f" ({error.filename})" if error.filename else ""
         return f"{error.strerror}{place}; check the path, its permissions and the free space."
     return f"Unexpected {type(error).__name__}: {' '.join(str(error).split())}"
+
+
+def refuse_keywords(misspelt: Iterable[str], function: Callable[..., object]) -> None:
+    """Raise for any keyword that ended up in a function's last parameter, ``**misspelt``."""
+    for keyword in misspelt:
+        from inspect import signature
+
+        raise KeywordError(unknown("keyword", keyword, list(signature(function).parameters)[:-1]))
 
 
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:

@@ -92,6 +92,11 @@ class Ledger:
         """Read the rows of every finished input, in the inputs' order."""
         return (row for source in self._inputs for row in self.rows(source))
 
+    def unlisted(self) -> int:
+        """Count the inputs that earlier batches finished here, and that this one leaves out."""
+        finished = {entry.input for entry in self._record.entries.values() if entry.outputs}
+        return len(finished - {each.location for each in self._inputs})
+
     def _entry(self, source: Input) -> Entry:
         name = self._names[source]
         return self._record.entries.get(name) or Entry(name, source.location)

@@ -48,6 +48,10 @@ class Record:
         with suppress(FileNotFoundError, NotADirectoryError):
             self._load()
 
+    def exists(self) -> bool:
+        """Tell whether a batch has begun in this folder."""
+        return self._path.exists()
+
     def wrote(self, location: str) -> bool:
         """Tell whether a file is one that a batch wrote into this folder."""
         parts = split_output(location)

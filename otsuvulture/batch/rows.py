@@ -73,6 +73,12 @@ class Row:
 COLUMNS = tuple(column.name for column in fields(Row))
 
 
+def is_table(path: Path) -> bool:
+    """Tell whether a file starts as ``write_table`` starts one."""
+    with path.open(encoding="utf-8-sig", errors="replace") as stream:
+        return stream.read(200).startswith(",".join(COLUMNS[:6]))
+
+
 def write_table(path: Path, rows: Iterable[Row]) -> None:
     """Write rows as CSV, with the thresholds as JSON in one cell."""
 

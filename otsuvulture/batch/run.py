@@ -9,12 +9,12 @@ from time import monotonic
 from typing import Any
 
 from otsuvulture.batch.discovery import Discovery, Input, may_be_image
-from otsuvulture.batch.folder import clear_partial_files, sole_use
+from otsuvulture.batch.folder import clear_partial_files, set_aside, sole_use
 from otsuvulture.batch.ledger import Ledger
 from otsuvulture.batch.naming import folded
 from otsuvulture.batch.outputs import Extras, output_kinds
 from otsuvulture.batch.record import OtherRecords, Record
-from otsuvulture.batch.rows import Row, write_table
+from otsuvulture.batch.rows import Row, is_table, write_table
 from otsuvulture.batch.summary import Summary
 from otsuvulture.batch.work import Job, Outcome, read_region, segment_file
 from otsuvulture.errors import Cancel, CancelledError, InputError, Progress
@@ -78,6 +78,7 @@ class _Batch:
     ) -> None:
         self._output, self._settings, self._extras, self._on_row = output, settings, extras, on_row
         record = Record(output)
+        self._is_first = not record.exists()
         own = {folded(str(output.resolve() / name)) for name in (TABLE_NAME, SETTINGS_NAME)}
         roi = settings.roi and str(Path(settings.roi).resolve())
         others = OtherRecords()
@@ -104,6 +105,9 @@ class _Batch:
             if not (self._output / TABLE_NAME).exists():
                 self._write_table()
             return
+        if self._is_first:
+            self._spare_users_files()
+        self.summary.unlisted = self._ledger.unlisted()
         clear_partial_files(self._ledger.unsettled_folders())
         write_settings(self._output / SETTINGS_NAME, self._settings, vars(self._extras))
         self._ledger.begin()
@@ -119,6 +123,12 @@ class _Batch:
         finally:
             clear_partial_files(folders)
         self._write_table()
+
+    def _spare_users_files(self) -> None:
+        """Keep a table or settings file that was here before any batch."""
+        for path in (self._output / TABLE_NAME, self._output / SETTINGS_NAME):
+            if path.is_file() and not is_table(path):
+                self.summary.renamed[path] = set_aside(path)
 
     def _work(self, jobs: int, client: Any, progress: Progress, cancel: Cancel | None) -> None:
         pending, handed_out = self._ledger.pending, {}

@@ -22,6 +22,10 @@ class Summary:
     """Swarm runs that were checked against the exact optimum."""
     missed: int = 0
     worst_gap: float = 0.0
+    unlisted: int = 0
+    """Inputs of earlier batches that have masks in the folder but no rows in this table."""
+    renamed: dict[Path, Path] = field(default_factory=dict)
+    """The new names of the user's own files that were in the way."""
     cancelled: bool = False
     table: Path | None = None
     """The results table, once it is written."""
@@ -58,6 +62,12 @@ class Summary:
         elif self.checked:
             runs = "" if self.checked == 1 else f" in all {self.checked:,} runs"
             lines.append(f"The swarm found the exact optimum{runs}.")
+        lines += [f"Your own '{old}' is now '{new}'." for old, new in self.renamed.items()]
+        if self.unlisted:
+            lines.append(
+                f"The table leaves out {_counted(self.unlisted, 'input')} of earlier batches; "
+                "give all inputs together to list them."
+            )
         if self.cancelled:
             lines.append("Stopped early; the same batch carries on from here.")
         return lines

@@ -20,7 +20,7 @@ from otsuvulture.errors import (
     explain,
     stop_if_cancelled,
 )
-from otsuvulture.images import ImageFile, Pixels, Plane, open_image
+from otsuvulture.images import ImageFile, Pixels, Plane, open_image, read_mask
 from otsuvulture.parallel import WorkerDied, run_tasks
 from otsuvulture.segmentation import Result, Settings, run_pipeline, run_pooled
 from otsuvulture.segmentation.scene import NoPixelsError
@@ -80,16 +80,7 @@ def segment_file(
 
 def read_region(settings: Settings) -> Pixels | None:
     """Read the region mask that the settings name, if any."""
-    if settings.roi is None:
-        return None
-    with open_image(settings.roi, max_pixels=settings.max_pixels) as file:
-        plane, *others = file.planes()
-        if others:
-            raise InputError(
-                f"The region mask '{settings.roi}' has {len(others) + 1} planes; give a single "
-                "one, which then applies to every plane."
-            )
-        return file.read_mask(plane)
+    return None if settings.roi is None else read_mask(settings.roi, max_pixels=settings.max_pixels)
 
 
 _Answer = tuple[int, Pixels, Result | NoPixelsError]

@@ -5,11 +5,11 @@ the settings file says otherwise.
 """
 
 import argparse
-import sys
 from collections import Counter
 from dataclasses import replace
 
 from otsuvulture.batch.discovery import Discovery
+from otsuvulture.cli.main import say
 from otsuvulture.cli.progress import progress_bar
 from otsuvulture.cli.settings_flags import add_settings_flags, settings_from_flags
 from otsuvulture.cli.study import (
@@ -56,7 +56,7 @@ def run(arguments: argparse.Namespace) -> int:
         check_folder(arguments.output)
     problems, failures = _pose_all(found, settings)
     for failure in failures:
-        print(f"otsuvulture: {failure}", file=sys.stderr)
+        say(f"otsuvulture: {failure}")
     if problems:
         run_and_report(replace(study, problems=tuple(problems)), arguments)
     return 1 if failures else 0
@@ -73,7 +73,8 @@ def _pose_all(found: Discovery, settings: Settings) -> tuple[list[Problem], list
                 name = each.relative if unambiguous else each.path
                 problems.append(_pose(each.path, name, settings))
             except (InputError, OSError, MemoryError) as error:
-                failures.append(f"{each.path}: {explain(error)}")
+                reason = explain(error)
+                failures.append(reason if f"'{each.path}'" in reason else f"{each.path}: {reason}")
     return problems, failures
 
 

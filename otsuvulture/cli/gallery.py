@@ -4,10 +4,10 @@ The plain preset and scikit-image's methods follow --foreground; the other prese
 """
 
 import argparse
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 
+from otsuvulture.cli.main import say
 from otsuvulture.cli.progress import progress_bar
 from otsuvulture.cli.settings_flags import add_settings_flags, settings_from_flags
 from otsuvulture.errors import InputError, Progress
@@ -46,7 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
         trials = _counted(try_all(image, settings), progress)
         sheet = gallery_sheet(image, trials, f"{path.name} {plane.label}".strip())
     save_figure(sheet, output)
-    print(f"Saved the sheet: {output}", file=sys.stderr)
+    say(f"Saved the sheet: {output}")
     return 0
 
 

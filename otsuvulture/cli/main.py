@@ -7,13 +7,14 @@ one that is asked for is imported, which keeps start-up short.
 import argparse
 import io
 import os
+import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from otsuvulture import __version__
-from otsuvulture.errors import InputError, explain, unknown
+from otsuvulture.errors import InputError, explain, printable, unknown
 
 FAILED, WRONG_USAGE, INTERRUPTED = 1, 2, 130
 
@@ -30,49 +31,75 @@ COMMANDS = {
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # Abbreviated flags would stop working as soon as a later release adds a similar one.
+        super().__init__(allow_abbrev=False, **options)
+        # Before Python 3.14, values such as -30,-30 and -1e9 are taken for flags.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message[0].upper()}{message[1:]}; see '{self.prog} --help'.")
 
 
+def say(text: str) -> None:
+    """Print a line for people. A file's name must not be able to send codes to the terminal."""
+    print(printable(text), file=sys.stderr)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command line and return its exit status."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    _prepare_streams()
     try:
         return _run(list(sys.argv[1:] if argv is None else argv) or ["gui"])
     except KeyboardInterrupt:
-        print("Interrupted.", file=sys.stderr)
+        say("Interrupted.")
         return INTERRUPTED
     except BrokenPipeError:
         # Python flushes standard output once more as it exits, and would complain again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return FAILED
     except (InputError, OSError, MemoryError) as error:
-        print(f"otsuvulture: {explain(error)}", file=sys.stderr)
+        say(f"otsuvulture: {explain(error)}")
         return WRONG_USAGE if isinstance(error, InputError) else FAILED
 
 
+def _prepare_streams() -> None:
+    """Let any text be printed, even where a stream is closed or its encoding is narrow."""
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:
+            setattr(sys, name, io.StringIO())
+        elif isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
 def _run(words: list[str]) -> int:
-    name = words[0]
-    if name not in COMMANDS and not name.startswith("-"):
-        raise InputError(unknown("command", name, COMMANDS))
+    name, *rest = words
+    if name not in COMMANDS:
+        _help_or_refuse(name)
+    module = import_module(f"otsuvulture.cli.{COMMANDS[name][0]}")
+    parser = _Parser(prog=f"otsuvulture {name}", description=module.__doc__)
+    module.add_arguments(parser)
+    arguments, extra = parser.parse_known_args(rest)
+    if extra:  # Inputs may follow flags. This way mistakes "--", so it comes second.
+        arguments, extra = parser.parse_known_intermixed_args(rest)
+    if extra:
+        flags = parser._option_string_actions
+        raise InputError(unknown("argument", extra[0], flags, listed_by=f"{parser.prog} --help"))
+    return int(module.run(arguments))
+
+
+def _help_or_refuse(word: str) -> NoReturn:
+    """Answer a first word that is no command."""
     parser = _Parser(
         prog="otsuvulture",
         description="2D Otsu thresholding by vulture swarms, checked against exhaustive search.",
     )
     parser.add_argument("--version", action="version", version=f"otsuvulture {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command, (module_name, summary) in COMMANDS.items():
-        # Abbreviated flags would stop working as soon as a later release adds a similar one.
-        subparser = commands.add_parser(command, help=summary, allow_abbrev=False)
-        if command == name:
-            module = import_module(f"otsuvulture.cli.{module_name}")
-            subparser.description = module.__doc__
-            subparser.set_defaults(run=module.run)
-            module.add_arguments(subparser)
-    arguments, extra = parser.parse_known_args(words)
-    if extra:
-        flags = commands.choices[name]._option_string_actions
-        raise InputError(unknown("argument", extra[0], flags))
-    return int(arguments.run(arguments))
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for command, (_, summary) in COMMANDS.items():
+        commands.add_parser(command, help=summary)
+    if word.startswith("-"):
+        parser.parse_known_args([word])
+        raise InputError(f"A command must come before {word!r}; see 'otsuvulture --help'.")
+    raise InputError(unknown("command", word, COMMANDS))

@@ -4,10 +4,10 @@ It is the very search that 'otsuvulture segment' makes with the same settings.
 """
 
 import argparse
-import sys
 from dataclasses import replace
 from pathlib import Path
 
+from otsuvulture.cli.main import say
 from otsuvulture.cli.progress import progress_bar
 from otsuvulture.cli.settings_flags import add_settings_flags, settings_from_flags
 from otsuvulture.errors import InputError
@@ -55,8 +55,8 @@ def run(arguments: argparse.Namespace) -> int:
         shown = save_gif(
             replay, arguments.output, theme=theme, shown=arguments.show, progress=progress
         )
-    print(standing(replay, replay.last), file=sys.stderr)
-    print(f"Saved {shown:,} of {replay.last:,} iterations: {arguments.output}", file=sys.stderr)
+    say(standing(replay, replay.last))
+    say(f"Saved {shown:,} of {replay.last:,} iterations: {arguments.output}")
     return 0
 
 

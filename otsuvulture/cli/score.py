@@ -7,14 +7,14 @@ Whatever is not black is the object. The exit status is 1 if any file could not 
 import argparse
 import json
 import math
-import sys
 from pathlib import Path
 from typing import Any
 
 from otsuvulture.batch.discovery import Discovery
 from otsuvulture.batch.naming import split_output
+from otsuvulture.cli.main import say
 from otsuvulture.cli.progress import progress_bar
-from otsuvulture.errors import InputError, MissingFileError, explain
+from otsuvulture.errors import InputError, MissingFileError, explain, printable
 from otsuvulture.lab.mask_files import ObjectValues, Pair, pair_files, score_files
 from otsuvulture.lab.scoring import MEASURES, Score, mean_measures
 
@@ -64,7 +64,7 @@ def run(arguments: argparse.Namespace) -> int:
         _print_table([row for row in rows if row["dice"] is not None])
     for row in rows:
         if row["message"]:
-            print(f"{_printable(row['name'])}: {_printable(row['message'])}", file=sys.stderr)
+            say(f"{row['name']}: {row['message']}")
     return int(failures > 0)
 
 
@@ -133,12 +133,8 @@ def _print_json(rows: list[Row]) -> None:
 def _print_table(rows: list[Row]) -> None:
     if not rows:
         return
-    names = [_printable(row["name"]) for row in rows]
+    names = [printable(row["name"]) for row in rows]
     width = max(map(len, names))
     print(f"{'Mask':{width}}", *(f"{title:>9}" for title in MEASURES.values()))
     for name, row in zip(names, rows, strict=True):
         print(f"{name:{width}}", *(f"{row[m]:9.{2 if m == 'psnr' else 4}f}" for m in MEASURES))
-
-
-def _printable(text: str) -> str:
-    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)

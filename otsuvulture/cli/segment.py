@@ -14,7 +14,7 @@ from contextlib import AbstractContextManager, nullcontext
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from otsuvulture.batch import Extras, Row, Summary, run_batch
-from otsuvulture.cli.main import FAILED
+from otsuvulture.cli.main import FAILED, say
 from otsuvulture.cli.progress import progress_bar
 from otsuvulture.cli.settings_flags import add_settings_flags, settings_from_flags, stored_settings
 from otsuvulture.errors import InputError
@@ -72,7 +72,7 @@ def run(arguments: argparse.Namespace) -> int:
             if arguments.json:
                 print(json.dumps(row.as_dict()), flush=True)
             if row.status == "error":
-                _say(row.message if f"'{row.input}'" in row.message else _line(row))
+                say(row.message if f"'{row.input}'" in row.message else _line(row))
 
     with progress_bar("step") as progress:
         summary = run_batch(
@@ -93,13 +93,13 @@ def run(arguments: argparse.Namespace) -> int:
 def _summarise(summary: Summary, rows: list[Row]) -> None:
     for row in sorted(rows, key=lambda row: (row.input, row.plane or 0)):
         if row.status != "error":
-            _say(_line(row))
+            say(_line(row))
     for sentence in summary.sentences():
-        _say(sentence)
+        say(sentence)
     if summary.statuses["skipped"]:
-        _say("--overwrite redoes finished work.")
+        say("--overwrite redoes finished work.")
     if summary.table:
-        _say(f"Results: {summary.table}")
+        say(f"Results: {summary.table}")
 
 
 def _line(row: Row) -> str:
@@ -112,11 +112,6 @@ def _line(row: Row) -> str:
     if row.gap:
         facts.append(f"{spell_gap(row.gap)} below the optimum")
     return f"{subject}: {', '.join(facts)}"
-
-
-def _say(text: str) -> None:
-    """Print for people. A file's name must not be able to send codes to the terminal."""
-    print("".join(c if c >= " " else repr(c)[1:-1] for c in text), file=sys.stderr)
 
 
 def _clear_of_the_bar() -> AbstractContextManager[object]:

@@ -42,7 +42,9 @@ def settings_from_flags(arguments: argparse.Namespace) -> Settings:
 
 def stored_settings(arguments: argparse.Namespace) -> SettingsFile:
     """Read the file that ``--settings`` names, or give the defaults."""
-    return read_settings(arguments.settings) if arguments.settings else SettingsFile(Settings())
+    if arguments.settings is None:
+        return SettingsFile(Settings())
+    return read_settings(arguments.settings)
 
 
 def _destination(name: str) -> str:

@@ -9,8 +9,8 @@ from pathlib import Path
 from tempfile import TemporaryFile
 
 from otsuvulture.cli.progress import progress_bar
-from otsuvulture.errors import InputError
-from otsuvulture.lab.markup import as_text, printable
+from otsuvulture.errors import InputError, printable
+from otsuvulture.lab.markup import as_text
 from otsuvulture.lab.outcome import Outcome
 from otsuvulture.lab.problem import Problem
 from otsuvulture.lab.records import write_runs

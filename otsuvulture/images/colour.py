@@ -1,6 +1,8 @@
 """From an array of samples to what a viewer shows: transparency flattened, colour as luma."""
 
-from typing import Any
+import os
+import sys
+from typing import TYPE_CHECKING, Any
 
 import cv2
 import numpy as np
@@ -8,6 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from otsuvulture.errors import InputError
 from otsuvulture.strips import strips
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
 
 Pixels = NDArray[Any]
 """An image of any real type: ``(H, W)`` grey, or ``(H, W, samples)``."""
@@ -50,6 +55,15 @@ def to_grey(array: ArrayLike) -> Pixels:
         coloured = (red != green) | (blue != green)
         grey[rows][coloured] = _cast(_luma(pixels[rows][coloured]), pixels.dtype)
     return grey
+
+
+def from_pillow(picture: "Image") -> Pixels:
+    """Give grey or RGB(A) samples, where numpy alone would give palette indices or inks."""
+    if picture.mode.startswith(("I", "F")):  # Converting would cut these to eight bits.
+        return np.array(picture)
+    if picture.has_transparency_data:
+        return np.array(picture.convert("RGBA"))
+    return np.array(picture if picture.mode in ("1", "L", "RGB") else picture.convert("RGB"))
 
 
 def full_scale(pixels: Pixels) -> float:
@@ -104,15 +118,18 @@ def is_grey(palette: Pixels) -> bool:
 
 
 def _checked(array: ArrayLike) -> Pixels:
+    if isinstance(array, str | os.PathLike):
+        raise InputError("The image is a path, not an array; pass read_image(path).")
+    if (pillow := sys.modules.get("PIL.Image")) and isinstance(array, pillow.Image):
+        array = from_pillow(array)
     try:
         pixels = np.asarray(array)
     except (ValueError, TypeError) as error:
         raise InputError("The image is not a rectangular array; pass a numpy array.") from error
     if pixels.dtype.kind not in "biuf":
-        remedy = {
-            "c": "pass its magnitude, abs(image)",
-            "U": "to use a file, pass read_image(path)",
-        }.get(pixels.dtype.kind, "pass a numeric array, such as read_image(path) returns")
+        remedy = "pass a numeric array, such as read_image(path) returns"
+        if pixels.dtype.kind == "c":
+            remedy = "pass its magnitude, abs(image)"
         raise InputError(f"The image holds {pixels.dtype.name}, not real numbers; {remedy}.")
     if pixels.size == 0:
         raise InputError(f"The image is empty (shape {pixels.shape}); pass at least one pixel.")

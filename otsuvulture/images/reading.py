@@ -8,13 +8,14 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from itertools import product
+from numbers import Real
 from pathlib import Path
-from typing import Self
+from typing import Never, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from otsuvulture.errors import InputError, MissingFileError, unknown
+from otsuvulture.errors import InputError, MissingFileError, refuse_keywords, unknown
 from otsuvulture.files import PathLike
 from otsuvulture.images.colour import Pixels, as_displayed, to_grey
 from otsuvulture.images.formats import HEAD_BYTES, DamagedError, Source, identify
@@ -109,6 +110,8 @@ class ImageFile:
         samples = np.atleast_3d(self._decode(plane))
         has_alpha = samples.shape[2] in (2, 4)
         colour = samples[..., :-1] if has_alpha else samples
+        if self._source.true_is_black:
+            return np.asarray(samples[..., 0] == 0)
         if self.format == "JPEG":  # Compression leaves faint ripples round every edge.
             return np.asarray(colour.max(axis=2) > colour.max() / 2)
         mask = np.asarray(((colour > 0) | (colour < 0)).any(axis=2))
@@ -172,7 +175,12 @@ def open_image(path: PathLike, *, max_pixels: int = MAX_PIXELS) -> ImageFile:
 
 
 def read_image(
-    path: PathLike, *, plane: int = 0, channel: Channel = None, max_pixels: int = MAX_PIXELS
+    path: PathLike,
+    *,
+    plane: int = 0,
+    channel: Channel = None,
+    max_pixels: int = MAX_PIXELS,
+    **misspelt: Never,
 ) -> Pixels:
     """Read one plane of an image file as a grey ``(H, W)`` array in the file's own depth.
 
@@ -181,14 +189,23 @@ def read_image(
     "DAPI") or by number, from 1. ``plane`` indexes the planes of a stack, or of that channel,
     from 0. A file with a plane of more than ``max_pixels`` is refused before it is decoded.
     """
+    refuse_keywords(misspelt, read_image)
+    if not isinstance(max_pixels, Real):
+        raise InputError(f"'max_pixels' must be a number, not {max_pixels!r}.")
     with open_image(path, max_pixels=max_pixels) as file:
         return to_grey(file.read(file.plane(plane, channel)))
 
 
 def read_mask(path: PathLike, *, max_pixels: int = MAX_PIXELS) -> NDArray[np.bool_]:
-    """Read a file's first plane as a mask: True where it is neither black nor transparent."""
+    """Read a file of one plane as a mask: True where it is neither black nor transparent."""
     with open_image(path, max_pixels=max_pixels) as file:
-        return file.read_mask(file.planes()[0])
+        plane, *others = file.planes()
+        if others:
+            raise InputError(
+                f"The mask '{path}' has {len(others) + 1} planes; give a single one, which then "
+                "applies to every plane."
+            )
+        return file.read_mask(plane)
 
 
 def _axes(series: Series) -> Iterator[tuple[str, int]]:

@@ -1,25 +1,10 @@
-"""A table of text, and its forms for the terminal, Markdown and LaTeX. Text stays text in each."""
+"""A table of text, and its forms for the terminal and Markdown. Text stays text in each."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-_LATEX = str.maketrans(
-    {
-        **{character: f"\\{character}" for character in "&%$#_{}"},
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "[": "{[}",
-        "]": "{]}",
-        "*": "{*}",
-        "β": r"$\beta$",
-        "–": "--",
-    }
-)
+from otsuvulture.errors import printable
 
 
 @dataclass(frozen=True)
@@ -33,19 +18,9 @@ class Table:
     labels: int = 1
 
 
-def printable(text: str) -> str:
-    """Replace line breaks, control characters and a file name's stray bytes."""
-    return "".join(c if c.isprintable() else "\N{REPLACEMENT CHARACTER}" for c in text)
-
-
 def markdown_text(text: str) -> str:
     """Escape whatever Markdown would read as markup."""
     return re.sub(r"[\\`*_\[\]<>|&#~$!]", r"\\\g<0>", printable(text))
-
-
-def latex_text(text: str) -> str:
-    """Escape whatever LaTeX would read as markup."""
-    return printable(text).replace("\N{REPLACEMENT CHARACTER}", "?").translate(_LATEX)
 
 
 def as_text(table: Table) -> str:
@@ -69,21 +44,3 @@ def as_markdown(table: Table) -> str:
     lines = "\n".join(f"| {' | '.join(row)} |" for row in (head, rule, *body))
     parts = f"## {markdown_text(table.title)}", lines, markdown_text(table.note)
     return "\n\n".join(filter(None, parts))
-
-
-def as_latex(table: Table) -> str:
-    """Write a table environment that needs no package."""
-    head, *body = (
-        " & ".join(map(latex_text, row)) + r" \\" for row in (table.columns, *table.rows)
-    )
-    alignment = "l" * table.labels + "r" * (len(table.columns) - table.labels)
-    return "\n".join(
-        [
-            r"\begin{table}[ht]\centering\small",
-            rf"\caption{{{latex_text(f'{table.title}. {table.note}'.strip())}}}",
-            rf"\begin{{tabular}}{{{alignment}}}",
-            *(r"\hline", head, r"\hline", *body, r"\hline"),
-            r"\end{tabular}",
-            r"\end{table}",
-        ]
-    )

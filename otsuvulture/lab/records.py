@@ -5,7 +5,8 @@ from math import isfinite
 from pathlib import Path
 
 from otsuvulture.files import PathLike, write_text
-from otsuvulture.lab.markup import Table, as_latex, as_markdown, latex_text, markdown_text
+from otsuvulture.lab.latex import latex_document
+from otsuvulture.lab.markup import Table, as_markdown, markdown_text
 from otsuvulture.lab.outcome import Outcome
 from otsuvulture.lab.summary import describe
 from otsuvulture.tables import write_csv
@@ -29,8 +30,7 @@ def write_summaries(folder: Path, outcome: Outcome, tables: Sequence[Table]) -> 
     title, facts = outcome.study.title, " ".join(describe(outcome))
     markdown = f"# {markdown_text(title)}", markdown_text(facts), *map(as_markdown, tables)
     write_text(folder / "summary.md", "\n\n".join(markdown) + "\n")
-    latex = f"% {latex_text(title)}\n% {latex_text(facts)}", *map(as_latex, tables)
-    write_text(folder / "summary.tex", "\n\n".join(latex) + "\n")
+    write_text(folder / "summary.tex", latex_document(title, facts, tables))
 
 
 def _rows(outcome: Outcome) -> Iterator[dict[str, object]]:

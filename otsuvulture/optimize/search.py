@@ -1,13 +1,12 @@
 """The one search loop: it owns the seeds, the history and the stopping; methods only move."""
 
 from collections.abc import Sequence
-from inspect import signature
 from typing import NamedTuple, Never
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from otsuvulture.errors import Cancel, InputError, KeywordError, unknown
+from otsuvulture.errors import Cancel, InputError, refuse_keywords
 from otsuvulture.optimize.catalogue import find_method
 from otsuvulture.optimize.checks import check_count
 from otsuvulture.optimize.custom import Custom
@@ -52,8 +51,9 @@ def minimize(
     >>> found.x.round(3).tolist(), found.nfev
     ([3.0, 3.0], 15030)
     """
-    for keyword in misspelt:
-        raise KeywordError(unknown("keyword", keyword, list(signature(minimize).parameters)[:-1]))
+    refuse_keywords(misspelt, minimize)
+    if not (cancel is None or callable(cancel)):
+        raise InputError("'cancel' must be a function that answers True once the run should stop.")
     limits = Limits(population, iterations, evaluations, stagnation)
     search = Search(cost, bounds, method, limits, [seed], parameters=parameters, record=record)
     while search.running and not (cancel is not None and cancel()):

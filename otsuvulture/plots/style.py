@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
+from otsuvulture.errors import printable
 from otsuvulture.plots.colours import LIGHT, Theme
 
 _LOCK = threading.RLock()
@@ -31,8 +32,7 @@ def new_figure(width: float, height: float) -> Figure:
 
 def plain(text: str) -> str:
     """Keep a user's text from being read as mathematics, or from stopping the font renderer."""
-    printable = "".join(c if c.isprintable() else "\N{REPLACEMENT CHARACTER}" for c in text)
-    return printable.replace("$", r"\$")
+    return printable(text).replace("$", r"\$")
 
 
 def apply_theme(figure: Figure, theme: Theme = LIGHT) -> Figure:

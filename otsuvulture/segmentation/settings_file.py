@@ -56,6 +56,8 @@ def read_settings(path: PathLike) -> SettingsFile:
     import tomllib
 
     file = Path(path)
+    if file.is_dir():
+        raise InputError(f"'{path}' is no settings file; give one such as DIR/settings.toml.")
     try:
         return _interpret(tomllib.loads(_decode(file.read_bytes())), file.parent)
     except FileNotFoundError:
@@ -75,6 +77,8 @@ def _decode(data: bytes) -> str:
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
         raise InputError(f"Line {line} is not Unicode text; save the file as UTF-8.") from None
+    if not text.strip():
+        raise InputError("It is empty; save the settings again.")
     if "\0" in text:
         raise InputError("It is not text, or is UTF-16 without its mark; save it as UTF-8.")
     return text.replace("\r\n", "\n").replace("\r", "\n")
@@ -82,7 +86,11 @@ def _decode(data: bytes) -> str:
 
 def _interpret(table: dict[str, Any], folder: Path) -> SettingsFile:
     version = table.pop("format", FORMAT)
-    if type(version) is not int or version != FORMAT:
+    if type(version) is not int:
+        raise InputError(
+            f"'format' must be a bare number, not {version!r}; write format = {FORMAT}."
+        )
+    if version != FORMAT:
         raise InputError(
             f"This release reads settings of format {FORMAT}, not {version!r}; "
             "mend that line, or update OtsuVulture."

@@ -121,3 +121,34 @@ def test_a_batch_carries_on_from_another_working_folder_or_after_a_move(batch, d
     monkeypatch.chdir("renamed")
     (row,) = batch("in")
     assert (row.status, row.mask) == ("skipped", str(Path("out/a_mask.png")))
+
+
+def test_a_users_own_table_and_settings_are_kept(draw, batch, table):
+    draw("a.png")
+    for name in ("results.csv", "results-old.csv", "settings.toml"):
+        Path(name).write_text(f"my {name}")
+    batch("a.png", output=".")
+    assert "Your own 'settings.toml' is now 'settings-old.toml'." in batch.summary.sentences()
+    batch("a.png", output=".")
+    assert {path.name: path.read_text() for path in Path().glob("*-old*")} == {
+        "results-old.csv": "my results-old.csv",
+        "results-old2.csv": "my results.csv",
+        "settings-old.toml": "my settings.toml",
+    }
+    assert [row["input"] for row in table(".")] == ["a.png"]
+
+
+def test_the_table_of_a_mistyped_batch_is_not_taken_for_the_users(draw, batch):
+    draw("a.png")
+    batch("typo.png")
+    batch("a.png")
+    assert not list(Path("out").glob("*-old*"))
+
+
+def test_rows_that_leave_the_table_are_mentioned(draw, batch):
+    for name in ("a.png", "b.png"):
+        draw(name)
+        batch(name)
+    assert "leaves out 1 input of earlier batches" in batch.summary.sentences()[-1]
+    batch("a.png", "b.png")
+    assert batch.summary.sentences() == ["2 inputs: 2 already done."]

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from PIL import Image
 
 from otsuvulture.errors import InputError
 from otsuvulture.images import as_displayed, draw_outline, to_grey
@@ -68,3 +69,12 @@ def test_the_outline_marks_the_edge_of_an_object_and_nothing_else():
     drawn = draw_outline(np.full((7, 7), 90, np.uint8), mask)
     mask[2:5, 2:5] = False
     assert_array_equal((drawn != 90).any(axis=2), mask)
+
+
+@pytest.mark.parametrize("mode", ["P", "PA", "CMYK", "YCbCr", "HSV", "LA", "RGBX", "I;16", "F"])
+def test_a_pillow_image_is_taken_as_it_looks(mode):
+    grey = np.array([[200, 30, 120]], np.uint8)
+    picture = Image.fromarray(grey)
+    picture = picture if mode == "I;16" else picture.convert("RGB")
+    picture = picture.quantize(3) if mode.startswith("P") else picture
+    assert_allclose(to_grey(picture.convert(mode)), grey, atol=1)

@@ -304,3 +304,10 @@ def test_the_outside_files_that_no_other_decoder_reads_match_their_twins(outside
     )
     stored = np.frombuffer((folder / "dicom/CT_small.dcm").read_bytes()[6300:39068], "<i2")
     assert_array_equal(read_image(folder / "dicom/CT_small.dcm").ravel(), stored - 1024)
+
+
+def test_wrong_keywords_are_named(file):
+    with pytest.raises(InputError, match="did you mean 'channel'"):
+        read_image(file, chanel=1)
+    with pytest.raises(InputError, match="'max_pixels' must be a number"):
+        read_image(file, max_pixels=None)

@@ -8,7 +8,7 @@ from PIL import Image
 from skimage.color import lab2rgb
 
 from otsuvulture.errors import InputError
-from otsuvulture.images import PixelSize, open_image, read_image
+from otsuvulture.images import PixelSize, open_image, read_image, read_mask
 
 
 @pytest.fixture
@@ -258,3 +258,30 @@ def test_the_unmarked_levels_of_a_tiled_pyramid_are_not_planes(rng, file, shown)
         for step in (1, 2):
             writer.write(image[::step, ::step], tile=(16, 16), metadata=None)
     assert_array_equal(shown(file), [image])
+
+
+def test_a_mask_saved_from_booleans_keeps_its_true_pixels(file, grey):
+    mask = grey > 200
+    for options in ({}, {"photometric": "minisblack"}):
+        tifffile.imwrite(file, mask, **options)
+        assert_array_equal(read_mask(file), mask)
+    tifffile.imwrite(file, mask, photometric="miniswhite", metadata=None)  # as a scanner does
+    assert_array_equal(read_mask(file), ~mask)
+
+
+def test_a_stack_is_not_taken_for_its_first_mask(file, stack):
+    tifffile.imwrite(file, stack)
+    with pytest.raises(InputError, match="has 12 planes"):
+        read_mask(file)
+
+
+@pytest.mark.parametrize("text", ["-9999", "-999.9", "-3.4028234663852886e+38", "0"])
+def test_a_maps_no_data_value_becomes_nan(file, text):
+    heights = np.array([[float(text), 1], [2, 3]], np.float32)
+    tifffile.imwrite(file, heights, extratags=[(42113, "s", 0, text, True)])
+    assert_array_equal(read_image(file), np.float32([[np.nan, 1], [2, 3]]), strict=True)
+
+
+def test_an_unreadable_no_data_value_hides_nothing(file):
+    tifffile.imwrite(file, np.eye(2), extratags=[(42113, "s", 0, "none", True)])
+    assert_array_equal(read_image(file), np.eye(2))

@@ -2,7 +2,8 @@ from math import inf
 
 import numpy as np
 
-from otsuvulture.lab.markup import Table, as_latex, as_markdown, as_text
+from otsuvulture.lab.latex import latex_document
+from otsuvulture.lab.markup import Table, as_markdown, as_text
 from otsuvulture.lab.outcome import Outcome
 from otsuvulture.lab.problem import Problem
 from otsuvulture.lab.runs import Curve, Run
@@ -51,7 +52,7 @@ def test_an_unfinished_problem_is_shown_but_not_ranked():
 
 def test_a_name_stays_text_in_every_form():
     table = Table("t", ["a", "b"], [["[x]_1|<i>\\50%\n", "β"]])
-    assert "| \\[x\\]\\_1\\|\\<i\\>\\\\50%\ufffd | β |" in as_markdown(table)
-    latex = r"{[}x{]}\_1\textbar{}\textless{}i\textgreater{}\textbackslash{}50\%? & $\beta$ \\"
-    assert latex in as_latex(table).splitlines()
+    assert "| \\[x\\]\\_1\\|\\<i\\>\\\\50%\\\\n | β |" in as_markdown(table)
+    name = r"{[}x{]}\_1\textbar{}\textless{}i\textgreater{}\textbackslash{}50\%\textbackslash{}n"
+    assert name + r" & $\beta$ \\" in latex_document("", "", [table]).splitlines()
     assert len(as_text(table).splitlines()) == 3

@@ -210,3 +210,8 @@ def test_every_parameter_changes_the_search(method):
     usual = path({})
     for parameter in method.parameters:
         assert path({parameter.name: parameter.default / 3}) != usual, parameter.name
+
+
+def test_cancel_must_be_a_function():
+    with pytest.raises(InputError, match="'cancel' must be a function"):
+        minimize(lambda x: x[:, 0], [(0, 1)], cancel=True)

@@ -45,11 +45,13 @@ class Source:
     """An open file: its series, and a way to decode a plane by its number among all of them.
 
     ``decode`` gives upright grey or RGB samples, with straight alpha last if there is any.
+    ``true_is_black`` marks a saved array of booleans that shows as its negative.
     """
 
     series: tuple[Series, ...]
     decode: Callable[[int], Pixels]
     is_ome: bool = False
+    true_is_black: bool = False
 
 
 def identify(head: bytes) -> str | None:

@@ -13,7 +13,7 @@ import imagecodecs
 import numpy as np
 from PIL import ExifTags, Image
 
-from otsuvulture.images.colour import Pixels, from_cmyk, full_scale, is_grey, oriented
+from otsuvulture.images.colour import Pixels, from_cmyk, from_pillow, full_scale, is_grey, oriented
 from otsuvulture.images.formats import DamagedError, Source
 from otsuvulture.images.layout import PixelSize, Series
 
@@ -95,10 +95,7 @@ def _decode(picture: Image.Image, stream: BinaryIO, index: int) -> Pixels:
             picture.seek(index)
     else:
         picture.seek(index)
-    if picture.has_transparency_data:
-        return np.array(picture.convert("RGBA"))
-    is_plain = picture.mode in (*_GREY_MODES, "RGB")
-    return np.array(picture if is_plain else picture.convert("RGB"))
+    return from_pillow(picture)
 
 
 def _contents(stream: BinaryIO) -> bytes:

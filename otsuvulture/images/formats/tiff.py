@@ -12,7 +12,12 @@ from tifffile import TiffFile, TiffPage, TiffPageSeries
 
 from otsuvulture.images.colour import Pixels, oriented
 from otsuvulture.images.formats import DamagedError, Source
-from otsuvulture.images.formats.tiff_colour import channel_count, displayed, has_colour
+from otsuvulture.images.formats.tiff_colour import (
+    channel_count,
+    displayed,
+    has_colour,
+    is_boolean_array,
+)
 from otsuvulture.images.formats.tiff_damage import check_directories, check_imagej_run
 from otsuvulture.images.formats.tiff_metadata import described, ome_descriptions
 from otsuvulture.images.formats.tiff_samples import page_samples, run_of_pixels
@@ -45,7 +50,7 @@ def open_source(stream: BinaryIO, resources: ExitStack) -> Source:
         part, place = places[index]
         return part.decode(place)
 
-    return Source(series, decode, is_ome=file.is_ome)
+    return Source(series, decode, is_ome=file.is_ome, true_is_black=is_boolean_array(file))
 
 
 def _parts(file: TiffFile) -> Iterator[_Part]:

@@ -2,7 +2,7 @@
 
 import cv2
 import numpy as np
-from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffPage
+from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffFile, TiffPage
 
 from otsuvulture.errors import InputError
 from otsuvulture.images.colour import (
@@ -40,6 +40,12 @@ def has_colour(page: TiffPage, *, measured: bool) -> bool:
     return _colour_samples(page) > 1
 
 
+def is_boolean_array(file: TiffFile) -> bool:
+    """Tell whether tifffile saved this from booleans, which it marks as min-is-white."""
+    page = file.pages.first
+    return bool(page.is_shaped and _bits(page) == 1 and page.photometric == PHOTOMETRIC.MINISWHITE)
+
+
 def channel_count(page: TiffPage) -> int:
     """Count the samples of a page that are channels in their own right, not colour or alpha."""
     is_grey_and_alpha = page.samplesperpixel == 2 and _alpha(page) is not None
@@ -51,12 +57,24 @@ def displayed(page: TiffPage, samples: Pixels, *, measured: bool) -> Pixels:
     count, alpha = _colour_samples(page), _alpha(page)
     if samples.dtype == bool:
         samples = samples.view(np.uint8)
+    if samples.dtype.kind == "f":
+        samples = _without_no_data(page, samples)
     if alpha is None or count + alpha >= samples.shape[2]:
         return _colour(page, samples[..., :count], measured)
     cover = _in_eight_bits(page, samples[..., count + alpha])
     if page.extrasamples[alpha] == EXTRASAMPLE.ASSOCALPHA:
         samples = unpremultiplied(np.dstack([samples[..., :count], cover]))
     return np.dstack([_colour(page, samples[..., :count], measured), cover])
+
+
+def _without_no_data(page: TiffPage, samples: Pixels) -> Pixels:
+    # tifffile's own ``nodata`` is 0 where it cannot read the tag, as for the lowest float32.
+    try:
+        value = float(page.tags.valueof("GDAL_NODATA"))
+    except (TypeError, ValueError):
+        return samples
+    with np.errstate(over="ignore"):
+        return np.where(samples == value, np.nan, samples)
 
 
 def _colour_samples(page: TiffPage) -> int:

@@ -1,0 +1,62 @@
+import json
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+import otsuvulture as ov
+from otsuvulture.cli.main import COMMANDS, main
+
+SEGMENT = ["segment", "a.png", "-o", "out", "--method", "exhaustive"]
+
+
+@pytest.fixture(autouse=True)
+def images(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("a.png", "b.png", "-c.png"):
+        shutil.copy(ov.sample_path("microaneurysms"), name)
+
+
+@pytest.mark.parametrize(
+    ("words", "expected"),
+    [
+        (["--jobs", "2", *SEGMENT], "A command must come before '--jobs'"),
+        (["segmnet"], "did you mean 'segment'"),
+        ([*SEGMENT, "--zzz"], "see 'otsuvulture segment --help'"),
+        ([*SEGMENT, "--settings", ""], "'' is no settings file"),
+        ([*SEGMENT, "--settings", "empty.toml"], "It is empty"),
+        ([*SEGMENT, "--settings", "quoted.toml"], "write format = 1"),
+        (["try", "a\x1b[2J\n.png"], r"a\x1b[2J\n.png"),
+    ],
+)
+def test_wrong_usage_gets_one_line(words, expected, capsys):
+    Path("empty.toml").touch()
+    Path("quoted.toml").write_text('format = "1"')
+    assert main(words) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert expected in line
+
+
+def test_help_lists_every_command(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["--help"])
+    assert set(COMMANDS) <= set(capsys.readouterr().out.split())
+
+
+def test_inputs_may_follow_flags():
+    assert main([*SEGMENT, "b.png", "--jobs", "1"]) == 0
+    assert {path.name for path in Path("out").glob("*.png")} == {"a_mask.png", "b_mask.png"}
+    assert main(["segment", "-o", "dashed", "--", "-c.png"]) == 0
+
+
+def test_values_may_start_with_a_minus(capsys):
+    flags = ["--flatten", "subtract", "--foreground", "dark", "--ignore", "-1e9", "--json"]
+    assert main([*SEGMENT, *flags, "--thresholds", "-5,-5"]) == 0
+    assert json.loads(capsys.readouterr().out)["thresholds"][0] == pytest.approx([-5, -5], abs=1)
+
+
+def test_a_closed_standard_error_stops_nothing(monkeypatch):
+    monkeypatch.setattr(sys, "stderr", None)
+    assert main(SEGMENT) == 0
+    assert Path("out/a_mask.png").exists()
