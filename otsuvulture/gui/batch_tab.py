@@ -1,5 +1,7 @@
 """The Batch tab: a folder in, a folder out, with the settings of the Segment tab."""
 
+from pathlib import Path
+
 from PySide6.QtCore import QModelIndex, Qt, Signal
 from PySide6.QtWidgets import (
     QAbstractItemView,
@@ -16,6 +18,7 @@ from otsuvulture.gui.batch_table import COLUMNS, RowTable
 from otsuvulture.gui.context import Context
 from otsuvulture.gui.models.batching import Batching
 from otsuvulture.gui.models.facts import settings_facts
+from otsuvulture.gui.models.folders import MASKS
 from otsuvulture.gui.models.session import Session
 from otsuvulture.gui.widgets.basics import STRETCH, button, column, label, named, row
 from otsuvulture.gui.widgets.table_view import make_plain
@@ -37,6 +40,9 @@ class BatchTab(QWidget):
         self.output = named(
             QLineEdit(placeholderText="a folder for the masks and results.csv"), "Masks"
         )
+        for line in (self.source, self.output):
+            line.setAcceptDrops(False)  # The window takes the drop; a field would show its URL.
+            line.textChanged.connect(self._forget_stop)
         self.extras = {name: named(QCheckBox(title), title) for name, title in _EXTRAS.items()}
         self.overwrite = named(QCheckBox("Redo finished files"), "Redo finished files")
         self._settings = label(wrap=True)
@@ -60,13 +66,23 @@ class BatchTab(QWidget):
             self._settings.setText(f"Those under Segment: {settings_facts(session.settings)}")
 
         session.settings_changed.connect(show_settings)
-        self.model.started.connect(self.rows.clear)
+        self.model.started.connect(self._clear)
         self.model.rows_added.connect(self.rows.extend)
         self.model.progressed.connect(self._show_progress)
         self.model.ended.connect(self.summary.setText)
         self.model.worker.busy_changed.connect(self._enable)
         show_settings()
         self._enable()
+
+    def take_folder(self, folder: Path, target: QWidget | None) -> None:
+        """Take the folder of images, unless the target is the field for the masks."""
+        if target is self.output:
+            self.output.setText(str(folder))
+            return
+        # A proposal follows the images, or one folder's masks would land among another's.
+        if self.output.text() in ("", str(Path(self.source.text(), MASKS))):
+            self.output.setText(str(folder / MASKS))
+        self.source.setText(str(folder))
 
     def _set_up_table(self) -> None:
         table = self.table
@@ -86,9 +102,7 @@ class BatchTab(QWidget):
     def _chooser(self, line: QLineEdit, title: str) -> QWidget:
         def choose() -> None:
             if folder := self._context.ask_for_folder(self, title):
-                line.setText(str(folder))
-                if not self.output.text():
-                    self.output.setText(str(folder / "masks"))
+                self.take_folder(folder, line)
 
         return named(button("Choose…", choose), title)
 
@@ -99,6 +113,14 @@ class BatchTab(QWidget):
         self.overwrite.setChecked(False)
         self.summary.setText("Click a row to open its image.")
         self.model.start(self.source.text(), self.output.text(), extras, overwrite=overwrite)
+
+    def _clear(self) -> None:
+        self.rows.clear(Path(self.source.text()).expanduser())
+        self.progress.reset()
+
+    def _forget_stop(self) -> None:
+        self.model.stopped_early = False
+        self._enable()
 
     def _open(self, index: QModelIndex) -> None:
         chosen = self.rows.rows[index.row()]

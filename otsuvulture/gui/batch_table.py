@@ -8,6 +8,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor
 
 from otsuvulture.batch import Row
+from otsuvulture.gui.models.source import printable
 from otsuvulture.gui.widgets.basics import plain_tip
 from otsuvulture.plots.colours import VERMILION
 from otsuvulture.segmentation.wording import spell_gap, spell_thresholds
@@ -26,7 +27,7 @@ class Column(NamedTuple):
 
 
 COLUMNS = (
-    Column("File", "input", 240, lambda path: Path(path).name),
+    Column("File", "input", 240),
     Column("Plane", "position", 100),
     Column("Status", "status", 75),
     Column("Thresholds", "thresholds", 140, spell_thresholds),
@@ -43,12 +44,13 @@ class RowTable(QAbstractTableModel):
     def __init__(self) -> None:
         super().__init__()
         self.rows: list[Row] = []
+        self._source = Path()
         self._order = -1, Qt.SortOrder.AscendingOrder
 
-    def clear(self) -> None:
-        """Drop all rows."""
+    def clear(self, source: Path) -> None:
+        """Drop all rows, ready for those of a folder or a pattern."""
         self.beginResetModel()
-        self.rows = []
+        self.rows, self._source = [], source
         self.endResetModel()
 
     def extend(self, rows: Sequence[Row]) -> None:
@@ -88,6 +90,8 @@ class RowTable(QAbstractTableModel):
     def data(self, index: Index, role: int = 0) -> Any:
         row, column = self.rows[index.row()], COLUMNS[index.column()]
         value = getattr(row, column.field)
+        if role == Qt.ItemDataRole.DisplayRole and column.field == "input":
+            return self._short_name(Path(row.input))
         if role == Qt.ItemDataRole.DisplayRole:
             return "" if value is None else column.spell(value)
         if role == Qt.ItemDataRole.ToolTipRole:
@@ -97,3 +101,9 @@ class RowTable(QAbstractTableModel):
             tint.setAlpha(70)
             return tint
         return None
+
+    def _short_name(self, path: Path) -> str:
+        """Keep the subfolders, which tell files of one name apart."""
+        folders = (self._source, *self._source.parents)
+        root = next((each for each in folders if each in path.parents), None)
+        return printable(str(path.relative_to(root) if root else path))

@@ -149,7 +149,12 @@ class CompareTab(QWidget):
             _relist(self.table_of, [table.title for table in standing.tables])
             self._show_curves()
             self._show_table()
-            self._enable()
+        else:
+            self.progress.reset()
+            self.curves.show_figure(None)
+            self.table.show_table(None)
+            self._note.setText(_INVITATION)
+        self._enable()
 
     def _show_curves(self) -> None:
         if (standing := self.model.standing) and standing.outcome.problems:

@@ -44,6 +44,10 @@ class Context(QObject):
         dialog = self._dialog(parent, title, "", QFileDialog.FileMode.Directory)
         return next(iter(self._ask(dialog)), None)
 
+    def start_dialogs_in(self, folder: Path) -> None:
+        """Have the next dialog show a folder."""
+        self.preferences.setValue("folder", str(folder))
+
     def _dialog(
         self, parent: QWidget, title: str, filters: str, mode: QFileDialog.FileMode
     ) -> QFileDialog:
@@ -55,7 +59,7 @@ class Context(QObject):
         paths = [Path(name) for name in dialog.selectedFiles()] if dialog.exec() else []
         dialog.deleteLater()
         if paths:
-            self.preferences.setValue("folder", str(paths[0].parent))
+            self.start_dialogs_in(paths[0].parent)
         return paths
 
     def _call(self, function: Callable[[], object]) -> None:

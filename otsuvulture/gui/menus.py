@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMenu, QMessageBox
 from otsuvulture import __version__
 from otsuvulture.gui.appearance import THEMES, chosen_theme, set_theme
 from otsuvulture.gui.models.frames import Mode
+from otsuvulture.gui.widgets.fields import confirm_typing
 from otsuvulture.segmentation import Settings
 
 if TYPE_CHECKING:
@@ -152,8 +153,14 @@ class Menus:
             [QKeySequence(keys)] if isinstance(keys, str) else QKeySequence.keyBindings(keys)
         )
         action.setStatusTip(tip)
-        action.triggered.connect(lambda: command())
+        action.triggered.connect(lambda: self._run(command))
         return action
+
+    def _run(self, command: Callable[[], object]) -> None:
+        """A command acts on what the user sees, so half-made changes are finished first."""
+        confirm_typing(self._window)
+        self._session.drop()
+        command()
 
     def _enable(self) -> None:
         session, document = self._session, self._session.document

@@ -1,16 +1,20 @@
 """The ways that images come into the window: dialog, drop, paste, recent files and samples."""
 
+import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from urllib.parse import unquote_to_bytes, urlsplit
 
 import numpy as np
-from PySide6.QtCore import QMimeData
+from PySide6.QtCore import QMimeData, QUrl
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
 from otsuvulture.gui.context import Context
+from otsuvulture.gui.models.folders import is_sample
 from otsuvulture.gui.models.session import Session
+from otsuvulture.gui.models.source import printable
 from otsuvulture.gui.models.workers import Policy
 from otsuvulture.samples import sample_names, sample_path, sample_truth
 
@@ -49,11 +53,11 @@ class Opening:
     @staticmethod
     def accepts(data: QMimeData) -> bool:
         """Say whether dropped or pasted data holds files or a picture."""
-        return bool(_files(data)) or data.hasImage()
+        return bool(files_in(data)) or data.hasImage()
 
     def take(self, data: QMimeData) -> None:
         """Open dropped or pasted data."""
-        if files := _files(data):
+        if files := files_in(data):
             self._session.open(files)
         else:
             image = QImage(data.imageData())
@@ -67,29 +71,41 @@ class Opening:
     def fill_recent(self, menu: QMenu) -> None:
         """List the recent files in a menu, in place of its entries."""
         menu.clear()
-        for name in self._recent():
-            # A menu reads & as a mnemonic and a tab as the start of a shortcut.
-            text = name.replace("&", "&&").replace("\t", " ")
-            _add(menu, text, partial(self._session.open, [Path(name)]))
+        for address in self._recent():
+            path = _path_of(QUrl(address))
+            # A menu reads & as a mnemonic.
+            text = printable(str(path)).replace("&", "&&")
+            _add(menu, text, partial(self._session.open, [path]))
         if menu.isEmpty():
             menu.addAction("None yet").setEnabled(False)
 
     def _recent(self) -> list[str]:
+        """They are kept as URLs, which can spell any bytes of a name."""
         stored = self._context.preferences.value("recent") or []
         return [str(name) for name in stored] if isinstance(stored, list) else [str(stored)]
 
     def _remember(self, path: Path) -> None:
-        if path not in map(sample_path, sample_names()):
-            recent = list(dict.fromkeys([str(path), *self._recent()]))
+        if not is_sample(path):
+            self._context.start_dialogs_in(path.parent)
+            recent = list(dict.fromkeys([path.as_uri(), *self._recent()]))
             self._context.preferences.setValue("recent", recent[:_MOST_RECENT])
+
+
+def files_in(data: QMimeData) -> list[Path]:
+    """Give the files and folders in dropped or pasted data."""
+    return [_path_of(url) for url in data.urls() if url.isLocalFile()]
 
 
 def _add(menu: QMenu, text: str, chosen: Callable[[], object]) -> None:
     menu.addAction(text).triggered.connect(lambda: chosen())
 
 
-def _files(data: QMimeData) -> list[Path]:
-    return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
+def _path_of(url: QUrl) -> Path:
+    if os.name == "nt":
+        return Path(url.toLocalFile())
+    # Qt's own conversion loses the bytes of a name that are no UTF-8.
+    encoded = url.toEncoded().data()
+    return Path(os.fsdecode(unquote_to_bytes(urlsplit(bytes(encoded)).path)))
 
 
 def _to_array(image: QImage) -> np.ndarray:

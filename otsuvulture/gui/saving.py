@@ -32,7 +32,10 @@ class Saving:
     def result(self, kind: str) -> None:
         """Save the mask, classes, overlay, objects or figure of the plane on view."""
         ending, filters, write = _RESULTS[kind]
-        if path := self._ask(f"Save {kind}", ending, filters):
+        document = self._session.document
+        # Each plane gets a name of its own, or the second would replace the first.
+        places = document.plane_label.replace("=", "").split() if document else []
+        if path := self._ask(f"Save {kind}", "".join(f"_{p}" for p in places) + ending, filters):
             self._exports.save(path, write)
 
     def stack(self) -> None:

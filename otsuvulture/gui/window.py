@@ -12,7 +12,7 @@ from otsuvulture.gui.learn.tab import LearnTab
 from otsuvulture.gui.menus import Menus
 from otsuvulture.gui.models.display import Display
 from otsuvulture.gui.models.session import Session
-from otsuvulture.gui.opening import Opening
+from otsuvulture.gui.opening import Opening, files_in
 from otsuvulture.gui.saving import Saving
 from otsuvulture.gui.segment.gallery import GalleryDialog
 from otsuvulture.gui.segment.tab import SegmentTab
@@ -50,14 +50,15 @@ class MainWindow(QMainWindow):
         ):
             self.tabs.addTab(tab, title)
         self.message = MessageBar()
-        layout = column(self.message, (self.tabs, 1))
+        # Below the tabs, so that its coming and going moves no control from under the pointer.
+        layout = column((self.tabs, 1), self.message)
         layout.setSpacing(0)
         self.setCentralWidget(panel(layout))
 
         workshop.failed.connect(self.message.say)
         status = self.statusBar()
         workshop.told.connect(lambda text: status.showMessage(text, _NOTICE_MILLISECONDS))
-        self.session.user_acted.connect(self.message.hide)
+        workshop.moved_on.connect(self.message.hide)
         self.session.documents_changed.connect(self._show_title)
         self.session.outcome_changed.connect(lambda: self.learn.set_outcome(self.session.outcome))
         self.batch.row_opened.connect(lambda: self.tabs.setCurrentWidget(self.segment))
@@ -79,8 +80,12 @@ class MainWindow(QMainWindow):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self.opening.take(event.mimeData())
-        self.tabs.setCurrentWidget(self.segment)
+        paths = files_in(event.mimeData())
+        if self.tabs.currentWidget() is self.batch and len(paths) == 1 and paths[0].is_dir():
+            self.batch.take_folder(paths[0], self.childAt(event.position()))
+        else:
+            self.opening.take(event.mimeData())
+            self.tabs.setCurrentWidget(self.segment)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         preferences = self.context.preferences

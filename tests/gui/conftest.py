@@ -1,10 +1,17 @@
 import threading
 
 import pytest
-from PySide6.QtCore import QSettings, Qt
+from PySide6.QtCore import QMimeData, QPointF, QSettings, Qt, QUrl
+from PySide6.QtGui import QDropEvent
 
+import otsuvulture as ov
 from otsuvulture.gui.context import Context
 from otsuvulture.gui.window import MainWindow
+
+
+@pytest.fixture(scope="module")
+def coins():
+    return ov.read_image(ov.sample_path("coins"))
 
 
 @pytest.fixture
@@ -59,6 +66,21 @@ def use(window, monkeypatch, settle):
         settle()
 
     return trigger
+
+
+@pytest.fixture
+def drop(window, settle):
+    """Drop files or folders as a file manager does, on the window or one of its widgets."""
+
+    def let_go(*paths, on=window):
+        data = QMimeData()
+        data.setUrls([QUrl.fromEncoded(path.as_uri().encode()) for path in paths])
+        place = QPointF(on.mapTo(window, on.rect().center()))
+        how = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+        window.dropEvent(QDropEvent(place, Qt.DropAction.CopyAction, data, *how))
+        settle()
+
+    return let_go
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 import csv
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -42,7 +43,7 @@ def test_a_comparison_fills_in_and_is_exported(compare, settle, monkeypatch, con
     compare.model.changed.connect(lambda: counts.append(compare.progress.value()))
     compare.run.click()
     settle()
-    assert counts[0] < counts[-1] == 8
+    assert 0 < counts[1] < counts[-1] == 8
     assert column_of(compare.table, 0) == ["AVOA", "PSO", "Exhaustive"]
     assert not compare.curves.image.isNull()
 
@@ -113,3 +114,41 @@ def test_a_cancelled_batch_resumes(window, batch, settle, tmp_path, rng):
     settle()
     statuses = column_of(batch.table, 2)
     assert (len(statuses), statuses[0], statuses[-1]) == (3, "skipped", "ok")
+
+
+def test_a_comparison_does_not_wait_for_the_search_under_segment(qtbot, window, compare):
+    window.session.change(iterations=100_000_000)
+    compare.run.click()
+    qtbot.waitUntil(compare.run.isEnabled, timeout=120_000)
+    assert compare.progress.value() == 8
+
+
+def test_a_new_comparison_clears_the_old_one(compare, settle):
+    compare.run.click()
+    settle()
+    compare.run.click()
+    assert (compare.table.rowCount(), compare.export.isEnabled()) == (0, False)
+
+
+def test_folders_can_be_dropped_and_the_proposed_masks_follow(window, drop, settle, tmp_path):
+    tab = window.batch
+    window.tabs.setCurrentWidget(tab)
+    settle()
+    for name in "abc":
+        (tmp_path / name).mkdir()
+    drop(tmp_path / "a")
+    drop(tmp_path / "b")
+    assert tab.output.text() == str(tmp_path / "b" / "masks")
+    drop(tmp_path / "c", on=tab.output)
+    drop(tmp_path / "a")
+    assert (tab.source.text(), tab.output.text()) == (str(tmp_path / "a"), str(tmp_path / "c"))
+
+
+def test_rows_name_their_subfolder_and_a_start_clears_the_error(window, batch, settle, tmp_path):
+    (tmp_path / "in" / "day2").mkdir()
+    shutil.copy(ov.sample_path("coins"), tmp_path / "in" / "day2")
+    window.message.say("An earlier error.")
+    batch.start.click()
+    settle()
+    assert column_of(batch.table, 0) == ["coins.png", str(Path("day2/coins.png")), "text.png"]
+    assert not window.message.isVisible()

@@ -1,20 +1,22 @@
+import os
 import shlex
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 import tifffile
 from PIL import Image
-from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
-from PySide6.QtGui import QDropEvent
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication, QLineEdit
 
 import otsuvulture as ov
+from otsuvulture.gui.models import folders
 from otsuvulture.gui.models.command import quoted
 from otsuvulture.gui.widgets.basics import to_qimage
-from otsuvulture.images import read_mask
+from otsuvulture.images import read_mask, write_mask
 
 
 @pytest.fixture
@@ -42,6 +44,16 @@ def answer_dialog(qtbot, text):
     QTimer.singleShot(0, answer)
 
 
+def run_copied_command(folder):
+    command = f"{shlex.quote(sys.executable)} -m {QApplication.clipboard().text()}"
+    subprocess.run(command, shell=True, check=True, cwd=folder)
+
+
+def listed(window):
+    documents = window.segment.documents
+    return [documents.item(row).text() for row in range(documents.count())]
+
+
 def test_the_first_view_is_a_segmented_sample(window):
     assert window.segment.verdict.text().startswith("β-PAVOA found the exact optimum after")
     table = window.segment.search.table
@@ -62,12 +74,8 @@ def test_open_then_save_gives_the_mask(qtbot, window, settle, own_image, tmp_pat
     assert window.segment.documents.currentItem().text() == own_image.name
 
 
-def test_a_dropped_file_opens_and_becomes_recent(window, use, settle, own_image):
-    data = QMimeData()
-    data.setUrls([QUrl.fromLocalFile(str(own_image))])
-    action, button = Qt.DropAction.CopyAction, Qt.MouseButton.LeftButton
-    window.dropEvent(QDropEvent(QPointF(), action, data, button, Qt.KeyboardModifier.NoModifier))
-    settle()
+def test_a_dropped_file_opens_and_becomes_recent(window, use, drop, settle, own_image):
+    drop(own_image)
     use("close")
     assert window.session.outcome.name == "coins.png"
 
@@ -170,8 +178,7 @@ def test_the_copied_command_makes_the_same_mask(window, use, own_image, tmp_path
     window.session.change(**values)
     use("mask", tmp_path / "window.png")
     use("command")
-    command = f"{shlex.quote(sys.executable)} -m {QApplication.clipboard().text()}"
-    subprocess.run(command, shell=True, check=True, cwd="/")
+    run_copied_command("/")
     made = read_mask(tmp_path / "masks" / f"{own_image.stem}_mask.png")
     assert 0 < made.mean() < 1
     assert np.array_equal(made, read_mask(tmp_path / "window.png"))
@@ -204,3 +211,105 @@ def test_a_pooled_stack_is_saved_as_it_is_shown(window, use, settle, stack, tmp_
         window.session.show_plane(plane)
         settle()
         assert np.array_equal(window.session.outcome.result.mask, mask > 0)
+
+
+def test_another_channel_stays_at_the_same_depth(window, use, settle, choose, stack):
+    use("open", stack)
+    bar = window.segment.viewer.planes
+    bar.slider.setValue(3)
+    for channel, plane in (("Channel 1", (1, 0)), ("Channel 2", (1, 1)), ("All channels", (1, 1))):
+        choose(bar.channel, channel)
+        settle()
+        assert np.array_equal(window.session.fresh_outcome.image, tifffile.imread(stack)[plane])
+
+
+def test_a_true_mask_scores_its_own_plane_alone(window, use, settle, stack, tmp_path):
+    use("open", stack)
+    write_mask(tmp_path / "truth.png", window.session.outcome.result.mask)
+    use("truth", tmp_path / "truth.png")
+    for plane, is_scored in ((2, False), (0, True)):
+        window.session.show_plane(plane)
+        settle()
+        assert ("Dice" in window.segment.facts.text()) == is_scored
+
+
+def test_a_mask_is_offered_beside_its_image_and_named_for_its_plane(window, drop, stack):
+    drop(stack)
+    window.session.show_plane(3)
+    offered = []
+
+    def look():
+        dialog = QApplication.activeModalWidget()
+        offered.extend(map(Path, dialog.selectedFiles()))
+        dialog.reject()
+
+    QTimer.singleShot(0, look)
+    window.segment.buttons["mask"].click()
+    assert offered == [stack.with_name("stack_Z2_C2_mask.png")]
+
+
+def test_a_dropped_folder_opens_its_images(window, drop, tmp_path, monkeypatch):
+    folder = tmp_path / "scans"
+    (folder / "masks").mkdir(parents=True)
+    (folder / "notes.txt").write_text("words")
+    drop(folder)
+    assert "holds no images" in window.message.text.text()
+    for name in ("b10.png", "b2.png", "masks/b2_mask.png"):
+        shutil.copy(ov.sample_path("text"), folder / name)
+    drop(folder)
+    assert listed(window) == ["coins.png", "b2.png", "b10.png"]
+    monkeypatch.setattr(folders, "MOST_IMAGES", 1)
+    drop(folder)
+    assert "Batch tab" in window.message.text.text()
+
+
+def test_a_bad_file_among_several_gives_way_to_the_next(window, drop, own_image, tmp_path):
+    (tmp_path / "bad.png").write_text("words")
+    drop(tmp_path / "bad.png", own_image)
+    assert window.session.outcome.name == own_image.name
+    assert "bad.png" in window.message.text.text()
+
+
+def test_an_image_without_thresholds_shows_none(window, drop, tmp_path):
+    write_mask(tmp_path / "dot.png", np.ones((1, 1), bool))
+    drop(tmp_path / "dot.png")
+    assert window.segment.search.entry.s.text() == ""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such a name")
+def test_a_name_of_any_bytes_survives_drop_recent_figure_and_command(
+    window, use, drop, settle, tmp_path
+):
+    stem = os.fsdecode(b"caf\xe9 #1?%41\n")
+    drop(shutil.copy(ov.sample_path("text"), tmp_path / f"{stem}.png"))
+    use("close")
+    window.menus.recent.aboutToShow.emit()
+    window.menus.recent.actions()[0].trigger()
+    settle()
+    assert listed(window)[1] == "caf\ufffd #1?%41\ufffd.png"
+    use("figure", tmp_path / "figure.png")
+    assert not window.message.isVisible()
+    use("command")
+    run_copied_command("/")
+    made = read_mask(tmp_path / "masks" / f"{stem}_mask.png")
+    assert np.array_equal(made, window.session.outcome.result.mask)
+
+
+def test_a_samples_command_writes_nothing_into_the_installation(use):
+    use("command")
+    assert QApplication.clipboard().text().endswith(" -o masks")
+
+
+def test_a_region_mask_is_chosen_or_typed_and_kept_by_its_full_path(
+    window, settle, type_into, monkeypatch, coins, tmp_path
+):
+    form = window.segment.form
+    for name in ("a.png", "b.png"):
+        write_mask(tmp_path / name, coins > 50)
+    monkeypatch.chdir(tmp_path)
+    type_into(form.editors["roi"].widget, "a.png")
+    assert window.session.settings.roi == str(tmp_path / "a.png")
+    monkeypatch.setattr(window.context, "ask_to_open", lambda *_: [tmp_path / "b.png"])
+    form.choose_roi.click()
+    settle()
+    assert window.session.outcome.result.settings.roi == str(tmp_path / "b.png")

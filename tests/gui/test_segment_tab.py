@@ -10,11 +10,6 @@ from otsuvulture.samples import sample_truth
 LEFT = Qt.MouseButton.LeftButton
 
 
-@pytest.fixture(scope="module")
-def coins():
-    return ov.read_image(ov.sample_path("coins"))
-
-
 def point_at(window, x, y):
     return QPointF(*window.display.viewport.to_pane(x, y)).toPoint()
 

@@ -36,6 +36,7 @@ class Batching:
                 "A batch needs both folders; choose the one that is missing."
             )
             return
+        self._workshop.moved_on.emit()
         settings = self._settings = self._session.settings
         stop = self._stop = Flag()
 

@@ -5,12 +5,17 @@ import re
 import shlex
 from pathlib import Path
 
+from otsuvulture.gui.models.folders import MASKS, is_sample
 from otsuvulture.segmentation import OPTIONS, Settings
 
 
 def command_words(path: Path, settings: Settings) -> list[str]:
-    """Give the words of the command. It writes into a folder named ``masks`` beside the image."""
-    words = ["otsuvulture", "segment", str(path), "-o", str(path.parent / "masks")]
+    """Give the words of the command. It writes into a folder beside the image.
+
+    A sample lies inside the installation, so its folder is made where the command is run.
+    """
+    output = MASKS if is_sample(path) else path.parent / MASKS
+    words = ["otsuvulture", "segment", str(path), "-o", str(output)]
     for name, value in settings.explicit().items():
         option = OPTIONS[name]
         if isinstance(value, bool):
@@ -24,7 +29,16 @@ def command_words(path: Path, settings: Settings) -> list[str]:
 
 def quoted(words: list[str], *, powershell: bool = os.name == "nt") -> str:
     """Join words so that a POSIX shell, or PowerShell on Windows, takes each as it is."""
-    return " ".join(map(_for_powershell, words)) if powershell else shlex.join(words)
+    return " ".join(map(_for_powershell if powershell else _for_posix, words))
+
+
+def _for_posix(word: str) -> str:
+    """The clipboard holds only Unicode, so the shell has to make any other bytes of a name."""
+    first, *rest = re.split(r"([\udc80-\udcff])", word)
+    return shlex.quote(first) + "".join(
+        f"\"$(printf '\\{os.fsencode(byte)[0]:o}')\"{shlex.quote(text)}"
+        for byte, text in zip(rest[::2], rest[1::2], strict=True)
+    )
 
 
 def _for_powershell(word: str) -> str:

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from time import monotonic
 
 from otsuvulture.errors import InputError
+from otsuvulture.gui.models.analysis import Analyst
 from otsuvulture.gui.models.events import Event
 from otsuvulture.gui.models.session import Session
 from otsuvulture.gui.models.workers import Job, Policy, Workshop
@@ -19,6 +20,7 @@ from otsuvulture.lab.summary import overview_tables, problem_tables
 from otsuvulture.lab.thresholds import threshold_problem
 from otsuvulture.optimize import Limits
 from otsuvulture.parallel import available_cores
+from otsuvulture.segmentation import EXHAUSTIVE
 
 _SECONDS_BETWEEN_UPDATES = 0.4
 
@@ -61,7 +63,8 @@ class Comparison:
 
     def start(self, plan: Plan) -> None:
         """Run a study, in place of any that is running."""
-        image, settings = self._session.fresh_outcome, self._session.settings
+        session = self._session
+        request, fresh, settings = session.request, session.fresh_outcome, session.settings
 
         def work(job: Job) -> Standing:
             parameters = {settings.method_name: dict(settings.parameters)}
@@ -69,13 +72,16 @@ class Comparison:
                 suite = SUITES[plan.suite]
                 problems, title = suite.problems(), f"Benchmark: the {suite.name} suite"
                 parameters = {name: dict(values) for name, values in suite.parameters.items()}
-            elif image is not None:
+            elif request is not None:
+                # Only the histogram is needed, so a search that is under way is not waited for.
+                quick = replace(request, settings=settings.updated(classes=2, method=EXHAUSTIVE))
+                image = fresh or Analyst().analyse(quick, job.cancelled)
                 problem = threshold_problem(
                     image.name, image.scene, settings.classes, cancel=job.cancelled
                 )
                 problems, title = [problem], f"{image.name}, {settings.classes} classes"
             else:
-                raise InputError("No image is ready; open one under Segment, or choose a suite.")
+                raise InputError("No image is open; open one under Segment, or choose a suite.")
             limits = Limits(plan.population, plan.iterations)
             limits = equal_evaluations(limits) if plan.equal_evaluations else limits
             return self._run(
@@ -91,6 +97,8 @@ class Comparison:
                 job,
             )
 
+        self._workshop.moved_on.emit()
+        self._receive(None)
         self.worker.submit(work, self._receive)
 
     def export(self, folder: Path) -> None:
@@ -117,6 +125,6 @@ class Comparison:
                     due = monotonic() + _SECONDS_BETWEEN_UPDATES
         return Standing.of(study, runs)
 
-    def _receive(self, standing: Standing) -> None:
+    def _receive(self, standing: Standing | None) -> None:
         self.standing = standing
         self.changed.emit()

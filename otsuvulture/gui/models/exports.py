@@ -84,14 +84,19 @@ class Exports:
     def _submit(self, path: Path, write: Callable[[], None]) -> None:
         inputs: list[Path | str | None] = [self._session.settings.roi]
         for document in self._session.documents:
-            inputs += document.source.path, document.truth
+            inputs += document.source.path, *document.truths.values()
 
         def work(_job: Job) -> str:
             protect_inputs(path, *filter(None, inputs))
             write()
             return f"Saved {path}"
 
-        self._worker.submit(work, self._workshop.told.emit)
+        def fail(sentence: str) -> None:
+            self._workshop.told.emit("")
+            self._workshop.failed.emit(sentence)
+
+        self._workshop.told.emit(f"Saving {path}…")
+        self._worker.submit(work, self._workshop.told.emit, fail)
 
 
 def _write_stack(path: Path, request: Request) -> None:

@@ -27,6 +27,18 @@ class History(Generic[T]):
         """Go one value forward, if there is one."""
         self._move(self.future, self.past)
 
+    def step_towards(self, value: T) -> bool:
+        """Go one step towards a value, forgetting a new one on the way; False if there is none."""
+        if value == self.current:
+            return False
+        if value in self.past:
+            self.current = self.past.pop()
+        elif value in self.future:
+            self.redo()
+        else:
+            return False
+        return True
+
     def _move(self, source: list[T], keep: list[T]) -> None:
         if source:
             keep.append(self.current)

@@ -1,7 +1,9 @@
 """The open images, their settings, and the result that follows from them."""
 
+import os
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +11,12 @@ import numpy as np
 
 from otsuvulture.errors import InputError
 from otsuvulture.gui.models.analysis import Analyst, Request
+from otsuvulture.gui.models.document import Document
 from otsuvulture.gui.models.events import Event
+from otsuvulture.gui.models.folders import list_images
 from otsuvulture.gui.models.history import History
 from otsuvulture.gui.models.outcome import Outcome
-from otsuvulture.gui.models.source import Contents, Source
+from otsuvulture.gui.models.source import Contents, Source, printable
 from otsuvulture.gui.models.workers import Job, Workshop
 from otsuvulture.otsu import LEVELS, Pairs
 from otsuvulture.segmentation import Settings
@@ -24,32 +28,24 @@ _OWN_SETTINGS: dict[str, Any] = {"thresholds": (), "region": None, "roi": None, 
 _RESCALING = {"channel", "preset", *UNPREPARED}
 
 
-@dataclass(eq=False)
-class Document:
-    """An open image, with its own settings and their history."""
-
-    source: Source
-    history: History[Settings]
-    plane: int = 0
-    truth: Path | None = None
-    contents: Contents | None = None
-    """None until the file's headers have been read."""
-
-
 class Session:
     """Re-runs the pipeline whenever something changes; a newer run cancels an older."""
 
     def __init__(self, workshop: Workshop) -> None:
         self._workshop, self._worker, self._analyst = workshop, workshop.worker(), Analyst()
+        self._lister = workshop.worker()
         self._spare_history = History(Settings())
         self._answered: Request | None = None
         self._wanted: tuple[Document | None, int | None] = None, None
         self._pastes = 0
+        self._in_hand = False
         self.documents: list[Document] = []
         self.document: Document | None = None
         self.outcome: Outcome | None = None
         self.dragged: Pairs | None = None
         """Thresholds that the user is moving, shown until their own outcome arrives."""
+        self.held = 0
+        """The number of the pair that the keys move and the boxes show."""
         self.running = False
 
         self.documents_changed: Event[[]] = Event()
@@ -59,8 +55,6 @@ class Session:
         self.progressed: Event[[float | None]] = Event()
         """A run started or ended (None), or got this share of a long search done."""
         self.opened: Event[[Path]] = Event()
-        self.user_acted: Event[[]] = Event()
-        """The user asked for another result, so an earlier error no longer applies."""
 
     @property
     def history(self) -> History[Settings]:
@@ -75,9 +69,7 @@ class Session:
     @property
     def request(self) -> Request | None:
         """What the window should be showing."""
-        if (document := self.document) is None:
-            return None
-        return Request(document.source, document.plane, self.settings, document.truth)
+        return self.document.request if self.document else None
 
     @property
     def fresh_outcome(self) -> Outcome | None:
@@ -89,12 +81,25 @@ class Session:
         """The thresholds to show, in levels."""
         return self.dragged or (self.outcome.result.solution.chosen.pairs if self.outcome else ())
 
+    @property
+    def can_drag(self) -> bool:
+        """Whether the thresholds on view are of the number and the scale that the settings give."""
+        if not self.pairs or self._answered is None:
+            return False
+        shown, wanted = self._answered.settings, self.settings
+        names = ("classes", *_RESCALING, *(() if wanted.recipe.is_plain else ("foreground",)))
+        return all(getattr(shown, name) == getattr(wanted, name) for name in names)
+
     def open(self, paths: Iterable[Path], truth: Path | None = None) -> None:
-        """Add files to the list, and show the first."""
+        """Add files, and the images in folders, to the list, and show the first."""
+        wanted = [path.absolute() for path in paths]
+        if any(map(os.path.isdir, wanted)):
+            self._lister.submit(lambda job: list_images(wanted, job.cancelled), self.open)
+            return
         known = {each.source.path: each for each in self.documents}
         documents = [
-            known.get(path) or self._add(Source(path.name, path), truth)
-            for path in dict.fromkeys(path.absolute() for path in paths)
+            known.get(path) or self._add(Source(printable(path.name), path), truth)
+            for path in dict.fromkeys(wanted)
         ]
         if documents:
             self.select(documents[0])
@@ -119,11 +124,12 @@ class Session:
         self._refresh()
 
     def close(self) -> None:
-        """Take the current image off the list."""
+        """Take the current image off the list, and show the next."""
         if self.document is not None:
             place = self.documents.index(self.document)
             del self.documents[place]
-            self.select(self.documents[max(place - 1, 0)] if self.documents else None)
+            last = len(self.documents) - 1
+            self.select(self.documents[min(place, last)] if self.documents else None)
 
     def show_plane(self, plane: int) -> None:
         """Move through a stack."""
@@ -132,10 +138,10 @@ class Session:
             self.documents_changed.emit()
             self._refresh()
 
-    def set_truth(self, path: Path | None) -> None:
-        """Compare the mask with a true one, or stop doing so."""
+    def set_truth(self, path: Path) -> None:
+        """Compare the mask of the plane on view with a true one."""
         if self.document is not None:
-            self.document.truth = path
+            self.document.truths[self.document.plane] = path
             self._refresh()
 
     def change(self, **values: Any) -> None:
@@ -165,10 +171,16 @@ class Session:
         self.history.redo()
         self._refresh()
 
+    def hold(self, index: int) -> None:
+        """Pick the pair of thresholds to work on, counting round."""
+        self.held = index % max(len(self.pairs), 1)
+        self.thresholds_moved.emit()
+
     def drag(self, index: int, s: int, t: int) -> None:
         """Move one pair of thresholds for a look, pushing along any that are in its way."""
-        if not self.pairs:
+        if not self.can_drag:
             return
+        self._in_hand = True
         s, t = (min(max(level, -1), LEVELS - 1) for level in (s, t))
         self.dragged = (
             *((min(old_s, s), min(old_t, t)) for old_s, old_t in self.pairs[:index]),
@@ -179,7 +191,8 @@ class Session:
 
     def drop(self) -> None:
         """Keep the dragged thresholds as manual ones."""
-        if self.dragged and self.outcome:
+        if self._in_hand and self.dragged and self.outcome:
+            self._in_hand = False
             self.change(thresholds=self.outcome.result.solution.in_units(self.dragged))
         if not self.running:
             self.dragged = None
@@ -187,13 +200,16 @@ class Session:
 
     def _add(self, source: Source, truth: Path | None = None) -> Document:
         history = History(replace(self.settings, **_OWN_SETTINGS))
-        self.documents.append(Document(source, history, truth=truth))
+        self.documents.append(Document(source, history, truths={0: truth} if truth else {}))
         return self.documents[-1]
 
     def _refresh(self) -> None:
-        self.user_acted.emit()
+        if self.dragged and not self.can_drag:
+            self.dragged, self._in_hand = None, False
+            self.thresholds_moved.emit()
+        self._workshop.moved_on.emit()
         self.settings_changed.emit()
-        request, dragged = self.request, self.dragged
+        request = self.request
         self._set_running(request is not None)
         if request is None:
             self._worker.cancel()
@@ -207,44 +223,43 @@ class Session:
                 lambda done, total: job.send(self.progressed.emit, done / total),
             )
 
-        def done(outcome: Outcome) -> None:
-            # A drag that began after this run did is still in the user's hand.
-            self._show(request, outcome, None if self.dragged is dragged else self.dragged)
-
-        self._worker.submit(work, done, self._recover)
+        self._worker.submit(work, partial(self._show, request), self._recover)
 
     def _describe(self, contents: Contents) -> None:
-        document = self.document
-        if document is not None and contents != document.contents:
+        (wanted, index), self._wanted = self._wanted, (None, None)
+        if (document := self.document) is None:
+            return
+        running = document.request
+        if contents != document.contents:
             if document.contents is None and document.source.path:
                 self.opened.emit(document.source.path)
-            document.contents = contents
-            document.plane = min(document.plane, len(contents.planes) - 1)
-            self.documents_changed.emit()
-        (wanted, index), self._wanted = self._wanted, (None, None)
+            document.relist(contents)
         if wanted is document and index is not None:
-            self.show_plane(next((n for n, p in enumerate(contents.planes) if p.index == index), 0))
+            document.plane = next((n for n, p in enumerate(contents.planes) if p.index == index), 0)
+        self.documents_changed.emit()
+        if document.request != running:
+            self._refresh()
 
     def _recover(self, sentence: str) -> None:
         """Report a failed run, and leave no mask in view that the settings would not make."""
-        document, good = self.document, self._answered
+        document, good, channel = self.document, self._answered, self.settings.channel
         if document is not None and document.contents is None and not document.history.past:
             self.close()
-        elif document and good and good != self.request and good.plane == document.plane:
-            while document.history.past and self.settings != good.settings:
-                document.history.undo()
-            document.history.future.clear()
-            document.history.current, document.truth = good.settings, good.truth
+        elif not (document and good and document.step_back(good)):
+            self._show(None, None)
+        elif self.request == good and channel == good.settings.channel:
             self.settings_changed.emit()
             self._show(good, self.outcome)
         else:
-            self._show(None, None)
+            self._refresh()
         self._workshop.failed.emit(sentence)
 
-    def _show(
-        self, request: Request | None, outcome: Outcome | None, dragged: Pairs | None = None
-    ) -> None:
-        self._answered, self.outcome, self.dragged = request, outcome, dragged
+    def _show(self, request: Request | None, outcome: Outcome | None) -> None:
+        self._answered, self.outcome = request, outcome
+        self._in_hand &= outcome is not None
+        if not self._in_hand:
+            self.dragged = None
+        self.held = min(self.held, max(len(self.pairs) - 1, 0))
         self._set_running(False)
         self.outcome_changed.emit()
 

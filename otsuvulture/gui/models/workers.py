@@ -133,6 +133,8 @@ class Workshop:
         """Something went wrong; the sentence stays in the window until dismissed."""
         self.told: Event[[str]] = Event()
         """Something went well; the sentence shows for a while."""
+        self.moved_on: Event[[]] = Event()
+        """The user asked for something else, so an earlier error no longer applies."""
 
     @property
     def busy(self) -> bool:

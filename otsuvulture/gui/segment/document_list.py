@@ -3,7 +3,8 @@
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
-from otsuvulture.gui.models.session import Document, Session
+from otsuvulture.gui.models.document import Document
+from otsuvulture.gui.models.session import Session
 from otsuvulture.gui.widgets.basics import named, plain_tip
 
 
@@ -15,7 +16,7 @@ class DocumentList(QListWidget):
         named(self, "Open images")
         self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setFixedHeight(5 * self.fontMetrics().height() + 12)
+        self.setFixedHeight(5 * self.fontMetrics().height() + 2 * self.frameWidth())
         self._session = session
         self._listed: list[Document] = []
         self.currentRowChanged.connect(self._select)

@@ -4,10 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSpinBox, QWidget
 
 from otsuvulture.gui.widgets.basics import named, plain_tip
+from otsuvulture.gui.widgets.fields import guard
 from otsuvulture.optimize import MAIN_METHODS, METHODS
 from otsuvulture.segmentation import EXHAUSTIVE
 from otsuvulture.segmentation.kinds import Choice, Switch, Whole
@@ -53,10 +54,9 @@ def text_editor(placeholder: str, spell: Callable[[Any], str], changed: Changed)
 
 
 def described(editor: Editor, name: str, help: str) -> Editor:
-    """Name a control, give it its tooltip, and keep scrolling past it from changing it."""
+    """Name a control, give it its tooltip, and guard it."""
     named(editor.widget, name, f"{help[:1].upper()}{help[1:]}.")
-    editor.widget.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-    editor.widget.installEventFilter(_WheelGuard(editor.widget))
+    guard(editor.widget)
     return editor
 
 
@@ -76,15 +76,3 @@ def _choice(titles: dict[str, str], changed: Changed) -> Editor:
 def _method_choice(changed: Changed) -> Editor:
     swarms = {name: METHODS[name].title for name in (*MAIN_METHODS, *METHODS)}
     return _choice({EXHAUSTIVE: "Exhaustive", **swarms}, changed)
-
-
-class _WheelGuard(QObject):
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if (
-            event.type() == QEvent.Type.Wheel
-            and isinstance(watched, QWidget)
-            and not watched.hasFocus()
-        ):
-            event.ignore()
-            return True
-        return False

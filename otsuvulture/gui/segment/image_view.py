@@ -87,6 +87,7 @@ class ImageView(QWidget):
         elif event.key() == Qt.Key.Key_Escape and self._drawing:
             self._pressed, self._rubber = None, None
             self.region_drawn.emit()
+            self.update()
         else:
             super().keyPressEvent(event)
 

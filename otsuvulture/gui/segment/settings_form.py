@@ -1,16 +1,19 @@
 """Every setting: the main ones up front, and the others folded away by group."""
 
+import os
 from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QFormLayout, QSizePolicy, QToolButton, QWidget
 
+from otsuvulture.gui.context import Context
 from otsuvulture.gui.models.session import Session
 from otsuvulture.gui.segment.editors import Editor, described, make_editor, text_editor
-from otsuvulture.gui.widgets.basics import STRETCH, column, named, panel
+from otsuvulture.gui.widgets.basics import STRETCH, column, named, panel, row
 from otsuvulture.optimize import METHODS
 from otsuvulture.segmentation import OPTIONS
+from otsuvulture.segmentation.option import UNSET
 from otsuvulture.segmentation.settings import GROUPS
 
 # These have controls of their own, beside the image and the histogram.
@@ -20,16 +23,18 @@ _ELSEWHERE = ("channel", "thresholds", "parameters")
 class SettingsForm(QWidget):
     """Made from the settings' own descriptions, so a new setting appears here by itself."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, context: Context, session: Session) -> None:
         super().__init__()
-        self._session = session
+        self._context, self._session = context, session
         self.editors: dict[str, Editor] = {}
         self.parameters: dict[str, Editor] = {}
         self._forms = {group: QFormLayout() for group in GROUPS}
         for name, option in OPTIONS.items():
             if name not in _ELSEWHERE:
                 self.editors[name] = make_editor(option, partial(self._change, name))
-                self._forms[option.group].addRow(option.label, self.editors[name].widget)
+                widget = self.editors[name].widget
+                field = self._with_chooser(widget) if name == "roi" else widget
+                self._forms[option.group].addRow(option.label, field)
         main, *others = (panel(form, margin=2) for form in self._forms.values())
         self.folds = [
             _fold(title, body)
@@ -44,7 +49,22 @@ class SettingsForm(QWidget):
         session.settings_changed.connect(self._show)
         self._show()
 
+    def _with_chooser(self, field: QWidget) -> QWidget:
+        def choose() -> None:
+            for path in self._context.ask_to_open(self, "Choose a region mask")[:1]:
+                self._change("roi", path)
+
+        self.choose_roi = named(QToolButton(), "Choose a region mask", "Choose the file")
+        self.choose_roi.setText("…")
+        self.choose_roi.clicked.connect(choose)
+        line = row((field, 1), self.choose_roi)
+        line.setSpacing(2)
+        return panel(line)
+
     def _change(self, name: str, value: Any) -> None:
+        if name == "roi" and value not in (None, UNSET):
+            # The copied command has to find the file from any folder.
+            value = os.path.abspath(os.path.expanduser(value))  # noqa: PTH100, PTH111
         self._session.change(**{name: OPTIONS[name].default if value is None else value})
 
     def _change_parameter(self, name: str, text: str | None) -> None:

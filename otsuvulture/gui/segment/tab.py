@@ -29,7 +29,7 @@ class SegmentTab(QSplitter):
         self.buttons = {
             name: _button_for(actions[name]) for name in ("open", "mask", "try", "replay")
         }
-        self.documents, self.form = DocumentList(session), SettingsForm(session)
+        self.documents, self.form = DocumentList(session), SettingsForm(context, session)
         scroller = QScrollArea(widgetResizable=True)
         scroller.setWidget(self.form)
         scroller.setFrameShape(QFrame.Shape.NoFrame)

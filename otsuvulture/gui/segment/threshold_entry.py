@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QComboBox, QSpinBox, QWidget
 
 from otsuvulture.gui.models.session import Session
 from otsuvulture.gui.widgets.basics import button, label, named, row
+from otsuvulture.gui.widgets.fields import guard
 from otsuvulture.otsu import LEVELS
 from otsuvulture.prepare import Scale
 from otsuvulture.segmentation.kinds import Number
@@ -20,9 +21,12 @@ class LevelBox(QSpinBox):
         self.setRange(-1, LEVELS - 1)
         self.setKeyboardTracking(False)
         self.setMinimumWidth(72)
+        guard(self)
 
     def show_level(self, level: int, scale: Scale) -> None:
         """Show a level without announcing it as the user's change."""
+        if self.text() and (level, scale) == (self.value(), self.scale):
+            return  # A run that ends must not disturb the selection, or what is being typed.
         self.scale = scale
         with QSignalBlocker(self):
             self.setValue(level)
@@ -51,7 +55,7 @@ class ThresholdEntry(QWidget):
         super().__init__()
         self._session = session
         self.pair = named(QComboBox(), "Threshold pair", "The classes that this pair separates")
-        self.pair.activated.connect(self._show)
+        self.pair.activated.connect(session.hold)
         self.s = named(LevelBox(), "Pixel threshold", "A pixel above s is in the upper class")
         self.t = named(
             LevelBox(), "Mean threshold", "So is one whose neighbourhood's mean is above t"
@@ -65,22 +69,27 @@ class ThresholdEntry(QWidget):
         layout = row(self.pair, label("s"), (self.s, 1), label("t"), (self.t, 1), self.automatic)
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
-        for event in (session.outcome_changed, session.thresholds_moved):
+        for event in (session.outcome_changed, session.settings_changed, session.thresholds_moved):
             event.connect(self._show)
         self._show()
 
     def _apply(self) -> None:
-        self._session.drag(self.pair.currentIndex(), self.s.value(), self.t.value())
+        self._session.drag(self._session.held, self.s.value(), self.t.value())
         self._session.drop()
 
     def _show(self) -> None:
         pairs, outcome = self._session.pairs, self._session.outcome
-        self.setEnabled(bool(pairs))
+        for box in (self.s, self.t):
+            box.setEnabled(self._session.can_drag)
         self.automatic.setEnabled(bool(self._session.settings.thresholds))
         if self.pair.count() != len(pairs):
             self.pair.clear()
             self.pair.addItems([f"{number} | {number + 1}" for number in range(len(pairs))])
         self.pair.setVisible(len(pairs) > 1)
+        self.pair.setCurrentIndex(self._session.held)
         if pairs and outcome:
-            for box, level in zip((self.s, self.t), pairs[self.pair.currentIndex()], strict=True):
+            for box, level in zip((self.s, self.t), pairs[self._session.held], strict=True):
                 box.show_level(level, outcome.scene.scale)
+        else:
+            self.s.clear()
+            self.t.clear()

@@ -4,7 +4,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 
 from otsuvulture.gui.context import Context
 from otsuvulture.gui.models.session import Session
@@ -17,7 +17,7 @@ from otsuvulture.segmentation import Solution
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_RING = 7
+_RING, _OTHER_RING = 7, 4
 _LONG_STEP = 10
 
 
@@ -31,7 +31,6 @@ class ThresholdPlot(FigureView):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setCursor(Qt.CursorShape.CrossCursor)
         self._session, self._surface = session, surface
-        self._held = 0
         session.outcome_changed.connect(self._follow_outcome)
         session.thresholds_moved.connect(self.update)
 
@@ -46,19 +45,20 @@ class ThresholdPlot(FigureView):
         area = self.axes_area()
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for pair in () if area.isEmpty() else self._session.pairs:
+            for number, pair in enumerate(() if area.isEmpty() else self._session.pairs):
                 corner = self.point_of(*pair)
+                ring = _RING if number == self._session.held else _OTHER_RING
                 for pen in (QPen(QColor(255, 255, 255, 170), 3.5), QPen(QColor(VERMILION), 1.8)):
                     painter.setPen(pen)
-                    painter.drawLine(QPointF(area.left(), corner.y()), corner - QPointF(_RING, 0))
-                    painter.drawLine(QPointF(corner.x(), area.bottom()), corner + QPointF(0, _RING))
-                    painter.drawEllipse(corner, _RING, _RING)
+                    painter.drawLine(QPointF(area.left(), corner.y()), corner - QPointF(ring, 0))
+                    painter.drawLine(QPointF(corner.x(), area.bottom()), corner + QPointF(0, ring))
+                    painter.drawEllipse(corner, ring, ring)
             draw_focus(painter, self)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         corners = [self.point_of(*pair) for pair in self._session.pairs]
         distances = [(corner - event.position()).manhattanLength() for corner in corners]
-        self._held = distances.index(min(distances)) if distances else 0
+        self._session.hold(distances.index(min(distances)) if distances else 0)
         self.mouseMoveEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -66,26 +66,30 @@ class ThresholdPlot(FigureView):
         if event.buttons() & Qt.MouseButton.LeftButton and not area.isEmpty():
             s = (place.x() - area.left()) / area.width() * LEVELS - 1
             t = (area.bottom() - place.y()) / area.height() * LEVELS - 1
-            self._session.drag(self._held, round(s), round(t))
+            self._session.drag(self._session.held, round(s), round(t))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         self._session.drop()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        pairs = self._session.pairs
+        pairs, held = self._session.pairs, self._session.held
         if pairs and event.key() == Qt.Key.Key_Space:
-            self._held = (self._held + 1) % len(pairs)
+            self._session.hold(held + 1)
         elif pairs and (step := ARROWS.get(event.key())):
             size = _LONG_STEP if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1
-            self._held %= len(pairs)
-            s, t = pairs[self._held]
-            self._session.drag(self._held, s + size * step[0], t + size * step[1])
+            s, t = pairs[held]
+            self._session.drag(held, s + size * step[0], t + size * step[1])
         else:
             super().keyPressEvent(event)
 
     def keyReleaseEvent(self, event: QKeyEvent) -> None:
         if event.key() in ARROWS and not event.isAutoRepeat():
             self._session.drop()
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        # The key's release will go to another widget.
+        self._session.drop()
+        super().focusOutEvent(event)
 
     def _follow_outcome(self) -> None:
         outcome = self._session.outcome

@@ -1,4 +1,4 @@
-"""Where errors appear: a sentence across the top of the window."""
+"""Where errors appear: a sentence across the foot of the window."""
 
 from PySide6.QtGui import QAccessible, QAccessibleEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QFrame, QSizePolicy
