@@ -52,14 +52,14 @@ class Record:
         """Tell whether a batch has begun in this folder."""
         return self._path.exists()
 
-    def wrote(self, location: str) -> bool:
-        """Tell whether a file is one that a batch wrote into this folder."""
+    def origin(self, location: str) -> str | None:
+        """Give the input from which a batch wrote this file into this folder, if one did."""
         parts = split_output(location)
         if not parts or not Path(location).is_relative_to(self._folder):
-            return False
+            return None
         name, ending, kind = parts
         entry = self.entries.get(Path(name).relative_to(self._folder).as_posix())
-        return entry is not None and (ending in entry.outputs or kind in entry.begun)
+        return entry.input if entry and (ending in entry.outputs or kind in entry.begun) else None
 
     def begin(self, entries: Iterable[Entry]) -> None:
         """Rewrite the record with these entries in place of their names' finished work.
@@ -131,27 +131,6 @@ class Record:
             if os.path.lexists(place):
                 return replace(entry, input=place)
         return entry
-
-
-class OtherRecords:
-    """Knows the outputs of earlier batches into other folders, which are no inputs either."""
-
-    def __init__(self) -> None:
-        self._records: dict[Path, Record | None] = {}
-
-    def wrote(self, location: str, searched: str) -> bool:
-        """Tell whether a batch wrote this file into a folder below the one being searched."""
-        if not split_output(location):
-            return False
-        folders = (each for each in Path(location).parents if Path(searched) in each.parents)
-        return any(record.wrote(location) for record in map(self._record, folders) if record)
-
-    def _record(self, folder: Path) -> Record | None:
-        if folder not in self._records:
-            self._records[folder] = None
-            with suppress(InputError, OSError):
-                self._records[folder] = Record(folder)
-        return self._records[folder]
 
 
 def _parse(line: bytes) -> Entry:

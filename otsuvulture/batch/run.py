@@ -9,11 +9,12 @@ from time import monotonic
 from typing import Any
 
 from otsuvulture.batch.discovery import Discovery, Input, may_be_image
+from otsuvulture.batch.exclusions import Exclusions
 from otsuvulture.batch.folder import clear_partial_files, set_aside, sole_use
 from otsuvulture.batch.ledger import Ledger
 from otsuvulture.batch.naming import folded
 from otsuvulture.batch.outputs import Extras, output_kinds
-from otsuvulture.batch.record import OtherRecords, Record
+from otsuvulture.batch.record import Record
 from otsuvulture.batch.rows import Row, is_table, write_table
 from otsuvulture.batch.summary import Summary
 from otsuvulture.batch.work import Job, Outcome, read_region, segment_file
@@ -80,12 +81,11 @@ class _Batch:
         record = Record(output)
         self._is_first = not record.exists()
         own = {folded(str(output.resolve() / name)) for name in (TABLE_NAME, SETTINGS_NAME)}
-        roi = settings.roi and str(Path(settings.roi).resolve())
-        others = OtherRecords()
+        exclusions = Exclusions(settings)
 
         def is_not_input(path: str, searched: str) -> bool:
-            is_output = folded(path) in own or record.wrote(path) or others.wrote(path, searched)
-            return is_output or path == roi
+            is_own = folded(path) in own or record.origin(path) is not None
+            return is_own or exclusions.cover(path, searched)
 
         found = Discovery(arguments, output, is_not_input)
         self._inputs = _without_own_files(found.inputs, own)

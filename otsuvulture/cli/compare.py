@@ -9,6 +9,7 @@ from collections import Counter
 from dataclasses import replace
 
 from otsuvulture.batch.discovery import Discovery
+from otsuvulture.batch.exclusions import Exclusions
 from otsuvulture.cli.main import say
 from otsuvulture.cli.progress import progress_bar
 from otsuvulture.cli.settings_flags import add_settings_flags, settings_from_flags
@@ -51,7 +52,7 @@ def run(arguments: argparse.Namespace) -> int:
         seed=settings.seed,
         sets={**METHOD_SETS, EXHAUSTIVE: ()},  # It has its row in any case.
     )
-    found = Discovery(arguments.inputs, arguments.output, lambda *_: False)
+    found = Discovery(arguments.inputs, arguments.output, Exclusions(settings).cover)
     if found.inputs:
         check_folder(arguments.output)
     problems, failures = _pose_all(found, settings)

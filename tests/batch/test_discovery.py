@@ -142,3 +142,12 @@ def test_the_table_is_no_input_unless_it_is_an_image(batch, draw):
     draw("results.csv")
     with pytest.raises(InputError, match="would overwrite"):
         batch("results.csv", output=".")
+
+
+def test_masks_beside_their_inputs_are_no_inputs_of_a_batch_into_another_folder(draw, batch):
+    draw("in/day1/a.png")
+    batch("in", output="in", extras=["overlay"])
+    for number, given in enumerate(("in", "in/day1", "in/**/*.png")):
+        rows = batch(given, output=f"out{number}")
+        assert [Path(row.input).name for row in rows] == ["a.png"]
+    assert [Path(row.input).name for row in batch("out0")] == ["a_mask.png"]

@@ -66,3 +66,12 @@ def test_the_report_stands_alone_and_a_file_name_stays_text(tmp_path):
     assert "script" not in page.tags
     assert {link[:5] for link in page.links if link[0] != "#"} == {"data:"}
     assert rows[0]["problem"] == f"'{name}"
+
+
+def test_a_batchs_masks_are_not_studied_as_images(tmp_path):
+    folder = tmp_path / "in"
+    folder.mkdir()
+    shutil.copy(ov.sample_path("microaneurysms"), folder / "a.png")
+    assert main(["segment", str(folder), "-o", str(folder / "masks")]) == 0
+    _, rows = compare(tmp_path / "study", folder)
+    assert {row["problem"] for row in rows} == {"a.png"}
