@@ -11,6 +11,8 @@ _TWO_HUMPS = 0.72
 # Below this share of the pixels, what stands out may be mostly the background's own tail.
 _SPARSE = 0.02
 _CAP = 2.5
+TAIL = 2
+"""How many times its grain even the rarest noise reaches."""
 
 
 @dataclass(frozen=True)
@@ -22,19 +24,23 @@ class Contrast:
     """How far the background's noise and texture reach above it: three standard deviations."""
     height: float
     """How far a typical object's pixel lies above the background; 0 if nothing does."""
+    sparse: bool = False
+    """Whether the objects are so few that the noise beyond ``grain`` may outnumber them."""
 
 
 def measure_contrast(
-    image: np.ndarray, valid: np.ndarray | None, *, favour_strong: bool = False
+    image: np.ndarray, valid: np.ndarray | None, step: float, *, favour_strong: bool = False
 ) -> Contrast:
     """Measure an image in a way that neither glare nor a lack of objects misleads.
 
-    ``favour_strong`` is for images whose faint marks may outnumber the objects.
+    ``step`` is the rounding of its values. ``favour_strong`` is for images whose faint marks may
+    outnumber the objects.
     """
     values = np.sort(sample(image, valid)).astype(np.float64)
     background = _background_level(values)
     # Objects lie only above the background, so what lies below it shows its spread.
     grain = 3 * float(np.sqrt(np.mean((values[values <= background] - background) ** 2)))
+    grain = max(grain, step)
     standing = image > background + grain
     if valid is not None:
         standing &= valid
@@ -42,9 +48,12 @@ def measure_contrast(
     if not heights.size:
         return Contrast(background, grain, float(values[-1]) - background)
     pixels = image.size if valid is None else np.count_nonzero(valid)
-    sparse = np.count_nonzero(standing) < _SPARSE * pixels
-    start = _past_the_grain(heights, grain) if sparse else np.maximum(values - background, 0).mean()
-    return Contrast(background, grain, _typical(heights, float(start), favour_strong))
+    if np.count_nonzero(standing) < _SPARSE * pixels:
+        start = _past_the_grain(heights, grain)
+        height = _typical(heights[heights >= min(start, TAIL * grain)], start, favour_strong)
+        return Contrast(background, grain, height, sparse=True)
+    start = float(np.maximum(values - background, 0).mean())
+    return Contrast(background, grain, _typical(heights, start, favour_strong))
 
 
 def _background_level(ordered: np.ndarray) -> float:
@@ -66,7 +75,7 @@ def _past_the_grain(heights: np.ndarray, grain: float) -> float:
         if np.median(above) >= 1.5 * floor:
             return floor
         floor *= 1.25
-    return grain
+    return TAIL * grain if heights.max() > TAIL * grain else grain
 
 
 def _typical(heights: np.ndarray, floor: float, favour_strong: bool) -> float:

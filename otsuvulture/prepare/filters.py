@@ -49,8 +49,15 @@ def square(side: float) -> np.ndarray:
 
 
 def opening(image: np.ndarray, side: float) -> np.ndarray:
-    """Cut off every bright shape that a square of ``side`` pixels does not fit into."""
-    return cv2.morphologyEx(image, cv2.MORPH_OPEN, square(side))
+    """Cut off every bright shape that a square of ``side`` pixels does not fit into.
+
+    The square may hang over the border, or the high end of any slope would be cut off as a shape.
+    """
+    footprint = square(side)
+    reach = len(footprint) // 2
+    padded = cv2.copyMakeBorder(image, reach, reach, reach, reach, cv2.BORDER_REPLICATE)
+    cv2.morphologyEx(padded, cv2.MORPH_OPEN, footprint, padded)
+    return padded[reach : reach + image.shape[0], reach : reach + image.shape[1]]
 
 
 def octaves(

@@ -97,7 +97,7 @@ def _prepare_all(
     if recipe.tone != "off" and is_blank(signal, valid, rounding):
         signal[:] = np.median(sample(signal, valid))
     stop_if_cancelled(cancel)
-    found = survey(signal, valid, recipe.object_size)
+    found = survey(signal, valid, rounding, recipe.object_size)
     stop_if_cancelled(cancel)
     if recipe.denoise:
         signal = denoise(signal, found.noise_to_contrast, found.size, recipe.denoise)
@@ -106,7 +106,7 @@ def _prepare_all(
         _flatten(signal, valid, found.size, found.contrast, black)
         origin = 0
     stop_if_cancelled(cancel)
-    background, ends = _shape_tones(signal, valid, found.size, recipe)
+    background, ends = _shape_tones(signal, valid, found.size, rounding, recipe)
     if recipe.flatten == "off":
         origin += sign * unit * background
     low, high = sorted(origin + sign * unit * end for end in ends)
@@ -149,12 +149,12 @@ def _flatten(
 
 
 def _shape_tones(
-    signal: np.ndarray, valid: np.ndarray | None, size: float, recipe: Recipe
+    signal: np.ndarray, valid: np.ndarray | None, size: float, step: float, recipe: Recipe
 ) -> tuple[float, tuple[float, float]]:
     """Measure from the background's level; give that level, and the range to use."""
     if np.ptp(signal) < _ROUNDING:
         signal[:] = signal.flat[0]
-    contrast = measure_contrast(signal, valid, favour_strong=recipe.drop_faint)
+    contrast = measure_contrast(signal, valid, step, favour_strong=recipe.drop_faint)
     signal -= contrast.background
     if valid is not None:
         signal *= valid

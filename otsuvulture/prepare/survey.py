@@ -37,8 +37,10 @@ class Survey:
         return self.noise / self.contrast if self.contrast else 0
 
 
-def survey(image: np.ndarray, valid: np.ndarray | None, size: float | None = None) -> Survey:
-    """Measure an image, and the width of its objects unless ``size`` gives it."""
+def survey(
+    image: np.ndarray, valid: np.ndarray | None, step: float, size: float | None = None
+) -> Survey:
+    """Measure an image whose values are rounded to ``step``; ``size`` gives the width if known."""
     levels = list(octaves(image, valid))
     noises = [noise_level(*level) for level in levels]
     if size is None:
@@ -57,7 +59,7 @@ def survey(image: np.ndarray, valid: np.ndarray | None, size: float | None = Non
     width = size / 2**octave
     smooth = blur(level, width / 8)
     smooth -= blur(opening(smooth, min(3 * width, 6 * _RESOLVED)), width / 2)
-    return Survey(size, noise, measure_contrast(smooth, inside).height)
+    return Survey(size, noise, measure_contrast(smooth, inside, step).height)
 
 
 def _brightness(level: np.ndarray, valid: np.ndarray | None, noise: float) -> float:

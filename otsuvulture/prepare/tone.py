@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from otsuvulture.prepare.contrast import Contrast
+from otsuvulture.prepare.contrast import TAIL, Contrast
 from otsuvulture.prepare.filters import blur, enlarge, sample, shrink_for_square, square
 from otsuvulture.prepare.scale import TOP_LEVEL, Scale
 from otsuvulture.strips import map_strips
@@ -42,6 +42,9 @@ def erase_grain(heights: np.ndarray, valid: np.ndarray | None, contrast: Contras
 
     Where noise and objects overlap, a few times as many pixels stay as stand clear of the noise.
     """
+    if contrast.sparse:
+        heights *= heights > min(TAIL * contrast.grain, contrast.height / 2)
+        return
     some = sample(heights, valid)
     kept = min(1, _OVERLAP * np.mean(some > contrast.grain))
     floor = max(_GRAIN * contrast.height, float(np.quantile(some, 1 - kept)))

@@ -135,6 +135,17 @@ def test_dense_small_print_and_small_crops_are_not_taken_for_blanks(seed):
         assert mask[ink > 0].mean() > 0.8 > 2 * mask[ink == 0].mean()
 
 
+@pytest.mark.parametrize("noise", [0, 2, 8])
+@pytest.mark.parametrize("radius", [3, 10, 24])
+@pytest.mark.parametrize("slope", [0.02, 0.12])
+def test_a_slope_behind_a_few_objects_stays_out_of_the_mask(rng, radius, noise, slope):
+    truth = np.zeros((400, 400), np.uint8)
+    for centre in [(80, 300), (200, 100), (330, 220)]:
+        cv2.circle(truth, centre, radius, 1, -1)
+    image = rng.normal(40 + 90 * truth + slope * np.arange(400), noise).astype(np.uint8)
+    assert dice(mask_of(image, preset="fluorescence"), truth > 0) > 0.8
+
+
 def test_objects_fainter_than_the_noise_are_not_taken_for_a_blank(rng):
     truth = discs(25, 100, (400, 400))
     assert dice(mask_of(rng.normal(12 * truth, 30), preset="fluorescence"), truth) > 0.85
