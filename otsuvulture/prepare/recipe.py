@@ -93,7 +93,8 @@ def _prepare_all(
     origin, unit = float(original.low), original.step
     sign = -1 if recipe.dark else 1
     signal = _working_copy(image, valid, origin, sign * unit)
-    rounding = 1 / unit if original.whole else _ROUNDING
+    # Steps of one are the rounding of a smooth shading, unless they are all that the image holds.
+    rounding = 1 / unit if original.whole and np.ptp(signal) * unit > 1.5 else _ROUNDING
     if recipe.tone != "off" and is_blank(signal, valid, rounding):
         signal[:] = np.median(sample(signal, valid))
     stop_if_cancelled(cancel)

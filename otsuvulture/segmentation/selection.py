@@ -38,7 +38,7 @@ def _conditions(
     if roi is None and settings.roi is not None:
         roi = images.read_mask(settings.roi)
     if roi is not None:
-        inside = np.asarray(roi) != 0
+        inside = np.nan_to_num(roi) != 0
         if inside.shape != shape:
             raise InputError(
                 f"The region mask is {_size(inside.shape)} but the image is {_size(shape)}; "

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from otsuvulture.errors import InputError, KeywordError, unknown
-from otsuvulture.optimize import METHODS, Method, find_method
+from otsuvulture.optimize import METHODS, Limits, Method, find_method
+from otsuvulture.optimize.search import strategy_of
 from otsuvulture.prepare import FLATTENINGS, TONES, Recipe
 from otsuvulture.segmentation.kinds import (
     Assignments,
@@ -160,7 +161,9 @@ class Settings:
                 f"numbered 0 to {self.classes - 1}."
             )
         if self.method != EXHAUSTIVE:
-            find_method(self.method).resolve(dict(self.parameters))
+            method = find_method(self.method)
+            method.resolve(dict(self.parameters))
+            strategy_of(method, Limits(self.population, self.iterations, self.evaluations))
         elif self.parameters:
             raise InputError("Exhaustive search has no parameters; drop them or choose a swarm.")
 

@@ -43,6 +43,13 @@ def test_two_values_are_told_apart(dtype, low, high, side):
     assert np.array_equal(ov.segment(image).mask, truth)
 
 
+@pytest.mark.parametrize("preset", ["document", "fluorescence", "stained"])
+@pytest.mark.parametrize("dtype", ["u1", "u2"])
+def test_presets_tell_adjacent_values_apart(square, preset, dtype):
+    image = (17 + (square if preset == "fluorescence" else ~square)).astype(dtype)
+    assert (ov.segment(image, preset=preset).mask != square).sum() <= 8
+
+
 def test_pixels_that_are_not_finite_are_background(square):
     image = square * 0.5
     image[0, :3], image[30, 20:23] = (np.nan, np.inf, -np.inf), (np.nan, np.inf, -np.inf)

@@ -98,6 +98,7 @@ def test_pixels_can_be_left_out_in_four_ways(steps, tmp_path):
     write_mask(tmp_path / "roi.png", inside)
     ways = [
         {"roi": inside},
+        {"roi": np.where(inside, 1, np.nan)},
         {"roi": tmp_path / "roi.png"},
         {"ignore": 20},
         {"region": (10, 0, 99, 99)},
@@ -133,6 +134,7 @@ def test_a_cancelled_run_gives_no_half_finished_mask(coins):
         ({"classes": 9}, "from 2 to 8"),
         ({"classes": 2.5}, "whole number"),
         ({"seed": True}, "whole number"),
+        ({"method": "de", "population": 2}, "population of de"),
         ({"keep": 2}, "no class 2"),
         ({"thresholds": [(9, 9), (5, 20)]}, "do not decrease"),
         ({"thresholds": (1, 2), "classes": 3}, "need 2 threshold pairs"),
