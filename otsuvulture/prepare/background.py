@@ -32,5 +32,5 @@ def _sharp_shapes(heights: np.ndarray, side: float, typical: float) -> np.ndarra
     rim = raised > cv2.erode(raised, square(3))
     climbs = cv2.morphologyEx(heights, cv2.MORPH_GRADIENT, square(max(3, side / 3)))[rim]
     count, shapes = cv2.connectedComponents(raised)
-    excess = np.bincount(shapes[rim], climbs - _STEEP * typical, minlength=count)
+    excess = np.bincount(shapes[rim].astype(np.intp), climbs - _STEEP * typical, minlength=count)
     return np.asarray((excess > 0).view(np.uint8)[np.asarray(shapes)])

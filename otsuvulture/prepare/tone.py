@@ -55,8 +55,8 @@ def erase_faint(heights: np.ndarray, strong: np.ndarray, typical: float) -> None
     """Erase the marks that have hardly any ``strong`` pixels, such as show-through."""
     marked = heights > _OUTLINE * typical
     count, marks = cv2.connectedComponents(marked.view(np.uint8))
-    areas = np.bincount(marks[marked], minlength=count)
-    cores = np.bincount(marks[strong], minlength=count)
+    areas = np.bincount(marks[marked].astype(np.intp), minlength=count)
+    cores = np.bincount(marks[strong].astype(np.intp), minlength=count)
     faint = cores < _CORE_SHARE * areas
     heights[faint[np.asarray(marks)]] = 0
 

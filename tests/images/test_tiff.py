@@ -83,6 +83,31 @@ def test_ycbcr_is_shown_as_rgb(compression, smooth, file, shown):
     assert np.abs(shown(file)[0] - smooth.astype(int)).mean() < 3
 
 
+@pytest.mark.parametrize("tile", [None, (32, 48)])
+def test_separate_jpegs_of_luma_and_chroma_are_converted_and_turned_once(smooth, file, shown, tile):
+    luma, red, blue = cv2.split(cv2.cvtColor(smooth, cv2.COLOR_RGB2YCrCb))
+    height, width = tile or luma.shape
+    pieces = [
+        imagecodecs.jpeg8_encode(np.pad(plane, (0, 48))[y : y + height, x : x + width].copy(), 98)
+        for plane in (luma, blue, red)
+        for y in range(0, 48, height)
+        for x in range(0, 64, width)
+    ]
+    tifffile.imwrite(
+        file,
+        iter(pieces),
+        shape=(3, 48, 64),
+        dtype="u1",
+        tile=tile,
+        compression="jpeg",
+        photometric="ycbcr",
+        planarconfig="separate",
+        subsampling=(1, 1),
+        extratags=[(274, 3, 1, 3, True)],
+    )
+    assert np.abs(shown(file)[0] - smooth[::-1, ::-1].astype(int)).mean() < 2
+
+
 def test_colours_that_are_each_a_jpeg_of_their_own_are_joined(smooth, file, shown):
     planes = [imagecodecs.jpeg8_encode(smooth[..., sample].copy(), 95) for sample in range(3)]
     layout = {"shape": (3, 48, 64), "dtype": "u1", "photometric": "rgb", "planarconfig": "separate"}

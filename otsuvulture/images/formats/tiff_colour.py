@@ -105,7 +105,8 @@ def _colour(page: TiffPage, samples: Pixels, measured: bool) -> Pixels:
         return from_cmyk(samples, _white(page, samples))
     if kind in (PHOTOMETRIC.CIELAB, PHOTOMETRIC.ICCLAB):
         return _from_lab(samples, signed=kind == PHOTOMETRIC.CIELAB)
-    if kind == PHOTOMETRIC.YCBCR and page.compression not in _JPEG:  # JPEG's codec gives RGB.
+    joined_as_rgb = page.compression in _JPEG and page.shaped[0] == 1
+    if kind == PHOTOMETRIC.YCBCR and not joined_as_rgb:
         return cv2.cvtColor(np.ascontiguousarray(samples[..., [0, 2, 1]]), cv2.COLOR_YCrCb2RGB)
     return samples
 

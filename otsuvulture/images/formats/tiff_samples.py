@@ -1,5 +1,6 @@
 """Decoding a TIFF page's stored samples, including the forms that tifffile refuses."""
 
+from itertools import product
 from typing import Any
 
 import imagecodecs
@@ -19,10 +20,7 @@ def page_samples(page: Any) -> Pixels:
     key = page.keyframe
     is_colour = key.photometric in (PHOTOMETRIC.RGB, PHOTOMETRIC.YCBCR)
     if is_colour and key.shaped[0] == 3 and key.compression == COMPRESSION.JPEG:
-        # tifffile asks the JPEG codec for colour even where each sample is compressed apart.
-        page.parent.filehandle.seek(0)
-        colour = imagecodecs.tiff_decode(page.parent.filehandle.read(), index=page.index)
-        return np.asarray(colour).reshape(1, 1, key.imagelength, key.imagewidth, 3)
+        return _separate_jpegs(page)
     if key.is_subsampled and key.compression not in TIFF.IMAGE_COMPRESSIONS:
         return _upsampled(page)
     return np.asarray(page.asarray(squeeze=False, buffersize=_READ_BYTES))
@@ -37,6 +35,21 @@ def run_of_pixels(stack: TiffPageSeries, index: int) -> Pixels:
     handle.seek(page.dataoffsets[0] + index * page.nbytes)
     values = handle.read_array(page.parent.byteorder + stack.dtype.char, page.size)
     return values.reshape(page.shaped)
+
+
+def _separate_jpegs(page: Any) -> Pixels:
+    """Decode colours that are compressed apart, which older tifffile asks the codec to join."""
+    key, handle = page.keyframe, page.parent.filehandle
+    samples = np.empty((3, key.imagelength, key.imagewidth), key.dtype)
+    height, width = key.chunks[-2:]
+    places = product(range(3), range(0, key.imagelength, height), range(0, key.imagewidth, width))
+    segments = zip(page.dataoffsets, page.databytecounts, strict=True)
+    for (sample, top, left), (offset, count) in zip(places, segments, strict=True):
+        handle.seek(offset)
+        piece = imagecodecs.jpeg_decode(handle.read(count), tables=key.jpegtables)
+        target = samples[sample, top : top + height, left : left + width]
+        target[:] = piece[: len(target), : target.shape[1]]
+    return samples[:, None, :, :, None]
 
 
 def _upsampled(page: Any) -> Pixels:
