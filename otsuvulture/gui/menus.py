@@ -158,6 +158,7 @@ class Menus:
 
     def _run(self, command: Callable[[], object]) -> None:
         """A command acts on what the user sees, so half-made changes are finished first."""
+        self._window.context.workshop.moved_on.emit()
         confirm_typing(self._window)
         self._session.drop()
         command()

@@ -130,6 +130,8 @@ def test_an_open_image_is_never_overwritten(window, use, own_image):
     use("mask", own_image)
     assert own_image.read_bytes() == before
     assert "would replace the input" in window.message.text.text()
+    use("mask", own_image.with_name("other.png"))
+    assert not window.message.isVisible()
 
 
 @pytest.mark.parametrize(
@@ -193,6 +195,7 @@ def test_a_stack_has_a_plane_slider_and_a_channel_choice(window, use, settle, ch
     use("open", stack)
     bar = window.segment.viewer.planes
     assert (bar.isVisible(), bar.slider.maximum()) == (True, 5)
+    assert bar.channel.width() > bar.fontMetrics().horizontalAdvance("All channels") + 16
     choose(bar.channel, "Channel 1")
     settle()
     bar.slider.setValue(2)
@@ -261,6 +264,13 @@ def test_a_dropped_folder_opens_its_images(window, drop, tmp_path, monkeypatch):
     monkeypatch.setattr(folders, "MOST_IMAGES", 1)
     drop(folder)
     assert "Batch tab" in window.message.text.text()
+
+
+def test_an_image_takes_the_settings_of_when_it_is_first_shown(window, drop, own_image, stack):
+    drop(own_image, stack)
+    window.session.change(window=7, thresholds=(50, 60))
+    window.segment.documents.setCurrentRow(2)
+    assert window.session.settings.explicit() == {"window": 7}
 
 
 def test_a_bad_file_among_several_gives_way_to_the_next(window, drop, own_image, tmp_path):

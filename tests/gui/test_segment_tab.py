@@ -70,6 +70,7 @@ def test_the_mask_follows_a_drag_before_it_is_dropped(qtbot, window, settle, coi
     expected = ov.segment(coins, thresholds=(s, t)).mask
     assert np.array_equal(window.display.frame.codes, expected)
     assert session.settings.thresholds == ()
+    assert not window.segment.facts.isEnabled()
 
     qtbot.mouseRelease(plot, LEFT, pos=plot.point_of(160, 200).toPoint())
     settle()
@@ -95,6 +96,14 @@ def test_typed_thresholds_are_in_a_deep_images_units(window, settle, type_into):
     type_into(window.segment.search.entry.s, "1500")
     settle()
     assert window.session.outcome.result.thresholds[0][0] == pytest.approx(1500, abs=7)
+
+
+def test_the_table_makes_room_for_several_pairs(window, settle):
+    window.session.change(classes=4, check=True, iterations=5)
+    settle()
+    table = window.segment.search.table
+    assert table.rowHeight(0) >= table.sizeHintForRow(0) > table.rowHeight(1)
+    assert table.verticalScrollBar().maximum() == 0
 
 
 def test_a_dragged_pair_pushes_its_neighbours(window, settle):

@@ -15,11 +15,16 @@ class Document:
     """``plane`` counts among the planes of ``contents``, which is None until the file is read."""
 
     source: Source
-    history: History[Settings]
+    history: History[Settings] = field(default_factory=lambda: History(Settings()))
     plane: int = 0
     contents: Contents | None = None
     truths: dict[int, Path] = field(default_factory=dict)
     """By plane: one plane's true mask says nothing about another."""
+
+    @property
+    def is_unseen(self) -> bool:
+        """Whether it has been neither read nor worked on."""
+        return self.contents is None and not self.history.past
 
     @property
     def truth(self) -> Path | None:

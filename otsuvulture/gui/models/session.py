@@ -116,8 +116,10 @@ class Session:
         self.select(self._add(Source(f"Pasted image {self._pastes}", pixels)))
 
     def select(self, document: Document | None) -> None:
-        """Show one of the open images."""
+        """Show one of the open images. At first sight it takes over the current settings."""
         if document is not self.document:
+            if document is not None and document.is_unseen:
+                document.history = History(replace(self.settings, **_OWN_SETTINGS))
             self.document = document
             self._show(None, None)
         self.documents_changed.emit()
@@ -199,8 +201,7 @@ class Session:
             self.thresholds_moved.emit()
 
     def _add(self, source: Source, truth: Path | None = None) -> Document:
-        history = History(replace(self.settings, **_OWN_SETTINGS))
-        self.documents.append(Document(source, history, truths={0: truth} if truth else {}))
+        self.documents.append(Document(source, truths={0: truth} if truth else {}))
         return self.documents[-1]
 
     def _refresh(self) -> None:
@@ -243,7 +244,7 @@ class Session:
     def _recover(self, sentence: str) -> None:
         """Report a failed run, and leave no mask in view that the settings would not make."""
         document, good, channel = self.document, self._answered, self.settings.channel
-        if document is not None and document.contents is None and not document.history.past:
+        if document is not None and document.is_unseen:
             self.close()
         elif not (document and good and document.step_back(good)):
             self._show(None, None)

@@ -19,6 +19,8 @@ from otsuvulture.segmentation.wording import method_title
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_MOST_LINES = 3
+
 
 class SearchPanel(QWidget):
     """The histogram and surface, the typed thresholds, the convergence and the figures."""
@@ -37,7 +39,9 @@ class SearchPanel(QWidget):
         layout = column((self.plots, 2), self.entry, (self.convergence, 1), self.table)
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
-        self.table.setFixedHeight(6 * self.table.verticalHeader().defaultSectionSize() + 8)
+        self.table.setWordWrap(True)
+        self.table.horizontalHeader().sectionResized.connect(self._fit_table)
+        self._fit_table()
         session.outcome_changed.connect(self._show)
 
     def _show(self) -> None:
@@ -47,6 +51,14 @@ class SearchPanel(QWidget):
         if result:
             header = self.table.horizontalHeader()
             header.setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)
+        self._fit_table()
+
+    def _fit_table(self) -> None:
+        """Let the row of thresholds wrap, as far as a small screen has room."""
+        table, line = self.table, self.table.verticalHeader().defaultSectionSize()
+        height = min(max(table.sizeHintForRow(0), line), _MOST_LINES * line)
+        table.setRowHeight(0, height)
+        table.setFixedHeight(5 * line + height + 8)
 
 
 def _convergence(result: Result) -> "Figure":

@@ -55,6 +55,7 @@ class SegmentTab(QSplitter):
         self.setStretchFactor(1, 1)
         self.setSizes([270, 660, 350])
         session.progressed.connect(self._show_progress)
+        session.thresholds_moved.connect(self._grey_out)
         session.outcome_changed.connect(self._show_outcome)
         self._show_progress(None)
 
@@ -62,8 +63,12 @@ class SegmentTab(QSplitter):
         self._progress.setVisible(self._session.running)
         self._progress.setRange(0, 0 if share is None else 100)
         self._progress.setValue(round(100 * (share or 0)))
+        self._grey_out()
+
+    def _grey_out(self) -> None:
+        """The figures are of the last finished run."""
         for text in (self.verdict, self.facts):
-            text.setEnabled(not self._session.running)
+            text.setEnabled(not (self._session.running or self._session.dragged))
 
     def _show_outcome(self) -> None:
         outcome = self._session.outcome

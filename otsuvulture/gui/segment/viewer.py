@@ -100,6 +100,7 @@ class PlaneBar(QWidget):
         super().__init__()
         self._session = session
         self.channel = named(QComboBox(), "Channel", "Threshold one channel, or all")
+        self.channel.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.channel.activated.connect(lambda index: session.change(channel=index or None))
         self.slider = named(QSlider(Qt.Orientation.Horizontal), "Plane")
         self.slider.setPageStep(1)

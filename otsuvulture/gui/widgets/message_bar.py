@@ -28,7 +28,7 @@ class MessageBar(QFrame):
             painter.fillRect(self.rect(), VERMILION)
 
     def say(self, sentence: str) -> None:
-        """Show a sentence until it is dismissed or the user's next change."""
+        """Show a sentence until it is dismissed or the user's next change or command."""
         self.text.setText(sentence)
         self.setAccessibleDescription(sentence)
         self.show()
