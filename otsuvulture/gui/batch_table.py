@@ -8,7 +8,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor
 
 from otsuvulture.batch import Row
-from otsuvulture.gui.models.source import printable
+from otsuvulture.errors import printable
 from otsuvulture.gui.widgets.basics import plain_tip
 from otsuvulture.plots.colours import VERMILION
 from otsuvulture.segmentation.wording import spell_gap, spell_thresholds

@@ -11,10 +11,10 @@ from PySide6.QtCore import QMimeData, QUrl
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
+from otsuvulture.errors import printable
 from otsuvulture.gui.context import Context
 from otsuvulture.gui.models.folders import is_sample
 from otsuvulture.gui.models.session import Session
-from otsuvulture.gui.models.source import printable
 from otsuvulture.gui.models.workers import Policy
 from otsuvulture.samples import sample_names, sample_path, sample_truth
 

@@ -63,7 +63,7 @@ def first_guesses(bench: Bench, choices: Choices, cancel: Cancel | None = None) 
     best = f"falls {spell_gap(replay.gaps[0])} short of" if replay.hit != 0 else "is already"
     findings = (
         f"On {replay.subject.name}, the best of {len(costs)} blind guesses {best} the optimum.",
-        f"The worst reaches {abs(worst):.0%} of it.",
+        f"The worst reaches {abs(worst):.1%} of it.",
     )
     return Guesses(findings, replay, picked)
 

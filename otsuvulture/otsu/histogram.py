@@ -65,7 +65,7 @@ def visit_strips(
 
 def count_pairs(levels: np.ndarray, window: int, valid: np.ndarray | None = None) -> np.ndarray:
     """Count the valid pixels of a uint8 image into a 256 x 256 table, indexed ``[f, g]``."""
-    histogram = np.zeros((LEVELS, LEVELS), np.int64)
+    histogram = np.zeros((LEVELS, LEVELS))
     lock = threading.Lock()
 
     def count(rows: slice, means: np.ndarray) -> None:
@@ -81,7 +81,7 @@ def count_pairs(levels: np.ndarray, window: int, valid: np.ndarray | None = None
                 [0, LEVELS, 0, LEVELS],
             )
             with lock:
-                np.add(histogram, counts.astype(np.int64), out=histogram)
+                cv2.accumulate(counts, histogram)
 
     visit_strips(count, levels, window, valid)
-    return histogram
+    return histogram.astype(np.int64)

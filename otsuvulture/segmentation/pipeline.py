@@ -123,15 +123,7 @@ def finish(scene: Scene, solution: Solution, settings: Settings) -> Result:
     if not solution.chosen.pairs:
         return _empty(scene.levels.shape, solution, settings)
     labels = label_image(scene.levels, settings.window, solution.chosen.pairs, scene.valid)
-    if settings.classes == 2:
-        # The labels are kept as bits and the mask takes over their memory: a byte a pixel less.
-        load_labels = partial(np.unpackbits, np.packbits(labels, 1), 1, labels.shape[1])
-        mask = labels.view(bool)
-    else:
-        load_labels, mask = partial(np.asarray, labels), np.empty(labels.shape, bool)
-    for rows in strips(labels.shape):
-        valid = None if scene.valid is None else scene.valid[rows]
-        mask[rows] = object_mask(labels[rows], settings, valid)
+    mask, load_labels = _mask_and_labels(labels, settings, scene.valid)
     mask = clean_up(
         mask,
         min_size=settings.min_size,
@@ -152,6 +144,23 @@ def object_mask(labels: np.ndarray, settings: Settings, valid: np.ndarray | None
     if valid is not None:
         mask &= valid
     return mask
+
+
+def _mask_and_labels(
+    labels: np.ndarray, settings: Settings, valid: np.ndarray | None
+) -> tuple[np.ndarray, Callable[[], np.ndarray]]:
+    """Give the mask, and a way to get the labels.
+
+    Two classes are kept as bits, and their mask takes over their memory: a byte a pixel less.
+    """
+    if settings.classes > 2:
+        return object_mask(labels, settings, valid), partial(np.asarray, labels)
+    unpack = partial(np.unpackbits, np.packbits(labels, 1), 1, labels.shape[1])
+    mask = labels.view(bool)
+    if settings.object_classes != (1,):
+        for rows in strips(labels.shape):
+            mask[rows] = object_mask(labels[rows], settings, None if valid is None else valid[rows])
+    return mask, unpack
 
 
 def _empty(shape: tuple[int, ...], solution: Solution, settings: Settings) -> Result:

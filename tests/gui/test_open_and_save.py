@@ -31,7 +31,9 @@ def stack(tmp_path, rng):
         planes[z, 0, 5:15, 5 + 10 * z : 15 + 10 * z] += 200 * (z + 1)
     planes[:, 1, 25:35, 5:45] += 900
     path = tmp_path / "stack.tif"
-    tifffile.imwrite(path, planes.astype(np.uint16), imagej=True, metadata={"axes": "ZCYX"})
+    tifffile.imwrite(
+        path, planes.astype(np.uint16), imagej=True, metadata={"axes": "ZCYX", "mode": "grayscale"}
+    )
     return path
 
 
@@ -296,7 +298,7 @@ def test_a_name_of_any_bytes_survives_drop_recent_figure_and_command(
     window.menus.recent.aboutToShow.emit()
     window.menus.recent.actions()[0].trigger()
     settle()
-    assert listed(window)[1] == "caf\ufffd #1?%41\ufffd.png"
+    assert listed(window)[1] == r"caf\udce9 #1?%41\n.png"
     use("figure", tmp_path / "figure.png")
     assert not window.message.isVisible()
     use("command")

@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from otsuvulture.errors import InputError
+from otsuvulture.errors import InputError, printable
 from otsuvulture.gui.models.analysis import Analyst, Request
 from otsuvulture.gui.models.document import Document
 from otsuvulture.gui.models.events import Event
 from otsuvulture.gui.models.folders import list_images
 from otsuvulture.gui.models.history import History
 from otsuvulture.gui.models.outcome import Outcome
-from otsuvulture.gui.models.source import Contents, Source, printable
+from otsuvulture.gui.models.source import Contents, Source
 from otsuvulture.gui.models.workers import Job, Workshop
 from otsuvulture.otsu import LEVELS, Pairs
 from otsuvulture.segmentation import Settings

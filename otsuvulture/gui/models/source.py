@@ -1,6 +1,5 @@
 """Where an open image comes from: a file, or the clipboard."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -49,11 +48,6 @@ class Source:
             return
         with open_image(self.origin, max_pixels=settings.max_pixels) as file:
             yield from map(file.read, planes)
-
-
-def printable(name: str) -> str:
-    """Mark a file name's control characters, and its bytes that are no Unicode."""
-    return re.sub(r"[\x00-\x1f\x7f\ud800-\udfff]", "\N{REPLACEMENT CHARACTER}", name)
 
 
 def file_stamp(path: Path | str | None) -> object:
