@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import numpy.random  # Loaded on first use otherwise, which the first method's time would include.
 
 from otsuvulture.errors import Cancel
 from otsuvulture.lab.problem import Problem
