@@ -17,11 +17,12 @@ from otsuvulture.batch.outputs import Extras, output_kinds
 from otsuvulture.batch.record import Record
 from otsuvulture.batch.rows import Row, is_table, write_table
 from otsuvulture.batch.summary import Summary
-from otsuvulture.batch.work import Job, Outcome, read_region, segment_file
+from otsuvulture.batch.work import Job, Outcome, segment_file
 from otsuvulture.errors import Cancel, CancelledError, InputError, Progress
 from otsuvulture.files import PathLike
 from otsuvulture.parallel import WorkerDied, available_cores, run_tasks
 from otsuvulture.segmentation import Settings
+from otsuvulture.segmentation.selection import read_region
 from otsuvulture.segmentation.settings_file import write_settings
 
 TABLE_NAME = "results.csv"

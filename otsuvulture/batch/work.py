@@ -8,8 +8,6 @@ from functools import partial
 from time import perf_counter
 from typing import Any
 
-import numpy as np
-
 from otsuvulture.batch.outputs import Extras, Outputs
 from otsuvulture.batch.rows import Row
 from otsuvulture.errors import (
@@ -20,10 +18,12 @@ from otsuvulture.errors import (
     explain,
     stop_if_cancelled,
 )
-from otsuvulture.images import ImageFile, Pixels, Plane, open_image, read_mask
+from otsuvulture.images import ImageFile, Pixels, Plane, open_image
 from otsuvulture.parallel import WorkerDied, run_tasks
 from otsuvulture.segmentation import Result, Settings, run_pipeline, run_pooled
+from otsuvulture.segmentation.objects import object_fraction
 from otsuvulture.segmentation.scene import NoPixelsError
+from otsuvulture.segmentation.selection import read_region
 from otsuvulture.segmentation.wording import verdict
 
 _FEWEST_PLANES_TO_SHARE = 24  # Fewer are done before workers have started.
@@ -76,11 +76,6 @@ def segment_file(
         raise
     except Exception as error:
         return Outcome.failure(job, explain(error))
-
-
-def read_region(settings: Settings) -> Pixels | None:
-    """Read the region mask that the settings name, if any."""
-    return None if settings.roi is None else read_mask(settings.roi, max_pixels=settings.max_pixels)
 
 
 _Answer = tuple[int, Pixels, Result | NoPixelsError]
@@ -193,5 +188,5 @@ def _measures(result: Result) -> dict[str, Any]:
         "optimum": result.optimum,
         "gap": result.gap,
         "evaluations": result.evaluations,
-        "object_fraction": int(np.count_nonzero(result.mask)) / result.mask.size,
+        "object_fraction": object_fraction(result.mask),
     }

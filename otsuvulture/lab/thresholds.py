@@ -66,4 +66,4 @@ def _spell_position(thresholds: ThresholdProblem, scale: Scale, x: np.ndarray) -
 
 
 def _spell(pairs: Pairs, scale: Scale) -> str:
-    return spell_thresholds((scale.to_units(s), scale.to_units(t)) for s, t in pairs)
+    return spell_thresholds(scale.pairs_to_units(pairs))

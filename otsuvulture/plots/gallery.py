@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from otsuvulture.lab.gallery import TRIAL_COUNT, Trial
 from otsuvulture.plots.panels import draw_picture
 from otsuvulture.plots.style import apply_theme, new_figure, plain
+from otsuvulture.segmentation.objects import object_fraction
 from otsuvulture.segmentation.preview import preview
 
 _PANEL_INCHES = 3.3
@@ -39,7 +40,7 @@ def _draw_trial(axes: Axes, trial: Trial, aspect: float) -> None:
     if trial.pair is not None:
         title += f" at {trial.pair[0]:.6g}"
     if trial.mask is not None:
-        share = np.count_nonzero(trial.mask) / trial.mask.size
+        share = object_fraction(trial.mask)
         draw_picture(axes, trial.mask, f"{title}  ({share:.1%} object)")
         return
     axes.set(xticks=[], yticks=[], box_aspect=aspect)

@@ -4,7 +4,6 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, PowerNorm
-from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from otsuvulture.otsu import LEVELS, Criterion, Pairs
@@ -30,24 +29,25 @@ def draw_histogram(axes: Axes, histogram: np.ndarray, scale: Scale) -> None:
     _label_plane(axes, scale, "2D histogram (log scale)", "pixel value", "neighbourhood mean")
 
 
-def draw_surface(axes: Axes, histogram: np.ndarray, scale: Scale, cmap: str = "cividis") -> None:
-    """Show the two-class criterion for every pair of thresholds."""
+def draw_surface(axes: Axes, histogram: np.ndarray, scale: Scale) -> np.ndarray:
+    """Show the two-class criterion for every pair of thresholds, and give it as ``[s, t]``."""
     surface = Criterion(histogram).surface()
     # The top is broad and flat; a steep power spends the colours where the search is decided.
     norm = PowerNorm(4, 0, surface.max() or 1)
-    axes.imshow(surface.T, origin="lower", extent=_PLANE, norm=norm, cmap=cmap)
+    axes.imshow(surface.T, origin="lower", extent=_PLANE, norm=norm, cmap="cividis")
     _label_plane(axes, scale, "Two-class variance", "pixel threshold s", "mean threshold t")
+    return surface
 
 
 def class_borders(pairs: Pairs) -> tuple[list[float], list[float]]:
-    """Trace the borders between the classes as one broken line; each third point is a corner."""
+    """Trace the borders between the classes as one broken line: edge, corner, edge and a break."""
     edge = _PLANE[0]
     x = [value for s, _ in pairs for value in (edge, s + 0.5, s + 0.5, np.nan)]
     y = [value for _, t in pairs for value in (t + 0.5, t + 0.5, edge, np.nan)]
     return x, y
 
 
-def draw_thresholds(axes: Axes, pairs: Pairs, label: str) -> Line2D:
+def draw_thresholds(axes: Axes, pairs: Pairs, label: str) -> None:
     """Draw the class regions that threshold pairs make, with a ring on each pair."""
     (line,) = axes.plot(
         *class_borders(pairs),
@@ -59,7 +59,6 @@ def draw_thresholds(axes: Axes, pairs: Pairs, label: str) -> Line2D:
     )
     line.set(marker="o", markevery=slice(1, None, 4), markersize=11, markerfacecolor="none")
     line.set_markeredgewidth(2)
-    return line
 
 
 def draw_optimum(axes: Axes, pairs: Pairs) -> None:

@@ -183,7 +183,7 @@ class Stage:
         self._picture.set_data(
             colours.astype(np.uint8)[np.where(mask != self._exact_mask, 2, mask)]
         )
-        spelt = spell_thresholds((scale.to_units(s), scale.to_units(t)) for s, t in pairs)
+        spelt = spell_thresholds(scale.pairs_to_units(pairs))
         self._thresholds.set_text(f"best at {spelt}" if len(spelt) <= _LONGEST_THRESHOLDS else "")
         self._canvas.restore_region(self._still)
         self._paint(self._picture, self._thresholds)

@@ -9,7 +9,6 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from otsuvulture.lab.replay import BAND_EDGES, BANDS, Replay, Subject, as_points
-from otsuvulture.otsu import Criterion
 from otsuvulture.plots.colours import BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION, YELLOW
 from otsuvulture.plots.panels import draw_histogram, draw_surface
 from otsuvulture.prepare import Scale
@@ -59,8 +58,7 @@ def move_look(name: str, number: int, edge: str = OUTLINE) -> dict[str, Any]:
 def draw_terrain(axes: Axes, subject: Subject) -> None:
     """Show the two-class criterion as a contour map, in shares of its optimum."""
     scene = subject.scene
-    draw_surface(axes, scene.histogram, scene.scale)
-    surface = Criterion(scene.histogram).surface().T
+    surface = draw_surface(axes, scene.histogram, scene.scale).T
     shades = [to_rgba(SLATE, alpha) for alpha in np.linspace(0.08, 0.9, len(_SHARES) - 1)]
     steps = BoundaryNorm(np.array(_SHARES), len(shades), clip=True)
     axes.images[-1].set(

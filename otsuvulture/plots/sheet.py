@@ -11,6 +11,7 @@ from otsuvulture.plots.panels import (
 )
 from otsuvulture.plots.style import apply_theme, new_figure, plain
 from otsuvulture.segmentation import Result
+from otsuvulture.segmentation.objects import object_fraction
 from otsuvulture.segmentation.preview import preview
 from otsuvulture.segmentation.wording import method_title, spell_thresholds, verdict
 
@@ -22,7 +23,7 @@ def result_sheet(image: np.ndarray, result: Result, name: str) -> Figure:
     figure.suptitle(f"{plain(name)}\n{plain(verdict(solution, result.settings))}", fontsize=11)
     (original, mask), (histogram, convergence) = figure.subplots(2, 2)
     draw_picture(original, preview(image), "Image")
-    draw_picture(mask, result.mask, f"Mask ({result.mask.mean():.1%} object)")
+    draw_picture(mask, result.mask, f"Mask ({object_fraction(result.mask):.1%} object)")
     draw_histogram(histogram, solution.histogram, solution.scale)
     draw_both_thresholds(histogram, solution, method)
     draw_convergence(convergence, solution, method)

@@ -1,6 +1,7 @@
 """The linear map between an image's own units and 256 levels."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import cv2
@@ -51,6 +52,10 @@ class Scale:
         value = self.low + (level + _BOUNDARY) * self.step
         # Below two units a level, a whole number would no longer say which level is meant.
         return math.floor(value) if self.whole and self.step > 2 else value
+
+    def pairs_to_units(self, pairs: Iterable[tuple[int, int]]) -> tuple[tuple[float, float], ...]:
+        """Turn threshold pairs in levels into the image's units."""
+        return tuple((self.to_units(s), self.to_units(t)) for s, t in pairs)
 
     def from_units(self, threshold: float) -> int:
         """Give the level whose end is nearest a threshold; -1 if it is below them all."""

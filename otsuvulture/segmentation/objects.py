@@ -52,6 +52,11 @@ class Objects:
             yield dict(zip(OBJECT_COLUMNS, cells, strict=True))
 
 
+def object_fraction(mask: np.ndarray) -> float:
+    """Give the share of a mask's pixels that are object."""
+    return int(np.count_nonzero(mask)) / mask.size
+
+
 def count_objects(mask: np.ndarray) -> int:
     """Count the objects of a boolean mask."""
     return int(cv2.connectedComponents(as_bytes(mask), connectivity=8)[0]) - 1

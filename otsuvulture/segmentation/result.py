@@ -39,7 +39,7 @@ class Result:
     @property
     def thresholds(self) -> tuple[tuple[float, float], ...]:
         """The pairs ``(s, t)`` for the pixel and its mean, in the image's units."""
-        return self.solution.in_units(self.solution.chosen.pairs)
+        return self.solution.scale.pairs_to_units(self.solution.chosen.pairs)
 
     @property
     def variance(self) -> float:

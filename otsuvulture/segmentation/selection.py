@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from otsuvulture import images
 from otsuvulture.errors import InputError
+from otsuvulture.images import read_mask
 from otsuvulture.segmentation.settings import Settings
 
 
@@ -24,6 +24,11 @@ def valid_pixels(
     return None if valid is None else np.ascontiguousarray(valid)
 
 
+def read_region(settings: Settings) -> np.ndarray | None:
+    """Read the region mask that the settings name, if any."""
+    return None if settings.roi is None else read_mask(settings.roi, max_pixels=settings.max_pixels)
+
+
 def _conditions(
     image: np.ndarray, settings: Settings, roi: ArrayLike | None
 ) -> Iterator[np.ndarray]:
@@ -35,8 +40,8 @@ def _conditions(
             yield ~_in_every_channel(image == value)
     if settings.region is not None:
         yield _rectangle(settings.region, shape)
-    if roi is None and settings.roi is not None:
-        roi = images.read_mask(settings.roi)
+    if roi is None:
+        roi = read_region(settings)
     if roi is not None:
         inside = np.nan_to_num(roi) != 0
         if inside.shape != shape:

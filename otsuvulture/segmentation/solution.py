@@ -44,10 +44,6 @@ class Solution:
         """Whether exhaustive search found better thresholds."""
         return (self.gap or 0) > HIT
 
-    def in_units(self, pairs: Pairs) -> tuple[tuple[float, float], ...]:
-        """Turn thresholds in levels into the image's own units."""
-        return tuple((self.scale.to_units(s), self.scale.to_units(t)) for s, t in pairs)
-
 
 def solve(
     histogram: np.ndarray,

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QSize, Qt, Signal
 from PySide6.QtGui import QHideEvent, QImage, QPainter, QPaintEvent
-from PySide6.QtWidgets import QSizePolicy, QStyle, QStyleOptionFocusRect, QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from otsuvulture.gui.context import Context
 from otsuvulture.gui.models.replay import ReplayModel
 from otsuvulture.gui.models.workers import Policy
-from otsuvulture.gui.widgets.basics import named
+from otsuvulture.gui.widgets.basics import draw_focus, named
 from otsuvulture.lab.replay import Replay
 from otsuvulture.plots.colours import Theme
 
@@ -70,13 +70,8 @@ class StageView(QWidget):
             if self.replay is not self._model.replay:
                 painter.setOpacity(0.25)
             painter.drawImage(self.rect(), self.image)
-            if self.hasFocus():
-                option = QStyleOptionFocusRect()
-                option.initFrom(self)
-                frame = QStyle.PrimitiveElement.PE_FrameFocusRect
-                if self.window().testAttribute(Qt.WidgetAttribute.WA_KeyboardFocusChange):
-                    painter.setOpacity(0.4)
-                    self.style().drawPrimitive(frame, option, painter, self)
+            painter.setOpacity(1)
+            draw_focus(painter, self)
         if self._fresh is not None:
             self.painted.emit(self._fresh)
             self._fresh = None

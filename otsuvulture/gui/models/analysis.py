@@ -15,6 +15,7 @@ from otsuvulture.images import Plane, read_mask
 from otsuvulture.lab.scoring import score_mask
 from otsuvulture.otsu import neighbourhood_mean
 from otsuvulture.segmentation import OPTIONS, Scene, Settings, build_scene, finish, solve
+from otsuvulture.segmentation.objects import object_fraction
 from otsuvulture.segmentation.pipeline import pool_planes
 from otsuvulture.segmentation.preview import preview
 
@@ -103,7 +104,7 @@ class Analyst:
             result=result,
             labels=result.labels,
             pixel_size=plane.pixel_size,
-            object_fraction=int(np.count_nonzero(result.mask)) / result.mask.size,
+            object_fraction=object_fraction(result.mask),
             exact=exact,
             truth=truth,
             score=None if truth is None else score_mask(result.mask, truth),

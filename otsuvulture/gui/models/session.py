@@ -195,7 +195,7 @@ class Session:
         """Keep the dragged thresholds as manual ones."""
         if self._in_hand and self.dragged and self.outcome:
             self._in_hand = False
-            self.change(thresholds=self.outcome.result.solution.in_units(self.dragged))
+            self.change(thresholds=self.outcome.result.solution.scale.pairs_to_units(self.dragged))
         if not self.running:
             self.dragged = None
             self.thresholds_moved.emit()
