@@ -3,7 +3,9 @@
 The names in ``__all__`` are the public interface. The sub-packages are internal.
 """
 
+import sys
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 from otsuvulture.version import __version__ as __version__
@@ -52,3 +54,11 @@ else:
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]
+
+    class _Package(ModuleType):
+        def __setattr__(self, name: str, value: object) -> None:
+            # Importing the sub-package `measure` would bind it over the function of that name.
+            if not (name in __all__ and isinstance(value, ModuleType)):
+                super().__setattr__(name, value)
+
+    sys.modules[__name__].__class__ = _Package

@@ -128,7 +128,7 @@ class Outputs:
         self._write(ending, lambda path: save_figure(sheet, path))
 
     def _object_rows(self) -> Iterator[dict[str, object]]:
-        from otsuvulture.postprocess.measuring import object_rows
+        from otsuvulture.measure.table import object_rows
 
         for block in filter(self._objects.__contains__, self.blocks):
             place = {"plane": block.planes[0].index, "position": block.label}

@@ -139,7 +139,7 @@ class Result:
 
 def measured(result: Result, channels: Iterable[tuple[str, Pixels]]) -> dict[str, np.ndarray]:
     """Measure a result's objects on its image, and on further named channels."""
-    from otsuvulture.postprocess.measuring import measure_objects
+    from otsuvulture.measure.table import measure_objects
 
     return measure_objects(result.instances, result._image, channels, result._region)
 

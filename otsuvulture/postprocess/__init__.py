@@ -1,1 +1,1 @@
-"""From classes to objects: the mask, its clean-up and its measurements."""
+"""From classes to objects: the mask, its clean-up and the splitting of what touches."""

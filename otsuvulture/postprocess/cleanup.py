@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from otsuvulture.components import components
+from otsuvulture.measure.border import cut_by
 from otsuvulture.strips import map_strips, strips, widened
 
 
@@ -67,18 +68,6 @@ def pixel_counts(labels: np.ndarray, count: int) -> np.ndarray:
     for rows in strips(labels.shape):
         np.add.at(counts, labels[rows][labels[rows] > 0], 1)
     return counts
-
-
-def cut_by(region: np.ndarray | None, labels: np.ndarray, count: int) -> np.ndarray:
-    """Mark the numbers of the objects that touch what lies outside a region."""
-    is_cut = np.zeros(count, bool)
-    if region is None:
-        return is_cut
-    for axis in range(labels.ndim):
-        own, inside = labels.swapaxes(0, axis), region.swapaxes(0, axis)
-        steps = inside[1:] != inside[:-1]
-        is_cut[own[1:][steps]] = is_cut[own[:-1][steps]] = True
-    return is_cut
 
 
 def _reach_the_border(labels: np.ndarray, count: int) -> np.ndarray:

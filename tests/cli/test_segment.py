@@ -97,7 +97,7 @@ def test_one_png_needs_no_heavy_import():
     heavy |= {"PySide6", "jinja2", "pypdfium2", "distributed"}
     unneeded = (
         "batch.cluster benchmark io.formats.lif.images io.formats.pdf.document plots "
-        "io.formats.tiff.pages postprocess.edits postprocess.measuring postprocess.splitting "
+        "io.formats.tiff.pages postprocess.edits measure.table postprocess.splitting "
         "preprocess.preprocessing preprocess.signal selection threshold.classic.thresholders"
     )
     heavy |= {find_spec(f"otsuvulture.{name}").name for name in unneeded.split()}

@@ -10,7 +10,7 @@ _SPECKLED = """
 import cv2, numpy as np
 from otsuvulture.io import Image
 from otsuvulture.postprocess.cleanup import components, without_specks
-from otsuvulture.postprocess.measuring import measure_objects
+from otsuvulture.measure.table import measure_objects
 cv2.setNumThreads(32)
 mask = np.zeros((1500, 1500), bool)
 mask[::2, ::2] = True

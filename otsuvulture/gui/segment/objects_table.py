@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QTableView
 from otsuvulture.gui.context import Context
 from otsuvulture.gui.segment.model.objects import Objects
 from otsuvulture.gui.widgets.table_view import make_plain
+from otsuvulture.measure.table import Columns
 from otsuvulture.pipeline.wording import spell_number
-from otsuvulture.postprocess.measuring import Columns
 
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()

@@ -11,9 +11,9 @@ from otsuvulture.gui.segment.model.stack import Request
 from otsuvulture.io.stacks import StackWriter
 from otsuvulture.io.tables import write_csv
 from otsuvulture.io.writing import AUTO, FORMATS, SINGLE, format_of
+from otsuvulture.measure.table import object_rows
 from otsuvulture.parallel import available_cores
 from otsuvulture.pipeline.result import outlined_by
-from otsuvulture.postprocess.measuring import object_rows
 from otsuvulture.preprocess.preview import preview
 from otsuvulture.settings.output import OutputOptions
 

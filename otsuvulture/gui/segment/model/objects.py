@@ -8,8 +8,8 @@ from otsuvulture.gui.events import Event
 from otsuvulture.gui.segment.model.session import Session
 from otsuvulture.gui.segment.model.viewport import Area, Viewport
 from otsuvulture.gui.workers import Workers
+from otsuvulture.measure.table import Columns
 from otsuvulture.pipeline import Result
-from otsuvulture.postprocess.measuring import Columns
 
 
 @dataclass(frozen=True, eq=False)

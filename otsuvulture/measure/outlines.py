@@ -7,7 +7,7 @@ from itertools import product
 import cv2
 import numpy as np
 
-from otsuvulture.postprocess.runs import Runs
+from otsuvulture.measure.runs import Runs
 from otsuvulture.strips import widened
 
 # By the number of axes: the longest step between two pixels that are compared, in the coarsest

@@ -12,9 +12,9 @@ import numpy as np
 
 from otsuvulture.errors import InputError
 from otsuvulture.io import Image, Pixels, to_grey
-from otsuvulture.postprocess.cleanup import cut_by
-from otsuvulture.postprocess.outlines import hulls, perimeters
-from otsuvulture.postprocess.runs import Runs
+from otsuvulture.measure.border import cut_by
+from otsuvulture.measure.outlines import hulls, perimeters
+from otsuvulture.measure.runs import Runs
 
 Columns = dict[str, np.ndarray]
 

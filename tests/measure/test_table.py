@@ -7,7 +7,7 @@ from skimage import measure
 
 from otsuvulture.errors import InputError
 from otsuvulture.io import Image, PixelSize
-from otsuvulture.postprocess.measuring import measure_objects, object_rows
+from otsuvulture.measure.table import measure_objects, object_rows
 
 SHARED = ["area", "axis_major_length", "axis_minor_length", "solidity", "bbox"]
 INTENSITIES = ["intensity_min", "intensity_max", "intensity_mean"]

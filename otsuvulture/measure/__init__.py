@@ -1,0 +1,1 @@
+"""Measurements of labelled objects on named intensity images, whatever made the labels."""
