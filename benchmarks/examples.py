@@ -12,7 +12,7 @@ from truth import SETS, Case, read_set
 
 from otsuvulture.io import Image
 from otsuvulture.pipeline import Pipeline
-from otsuvulture.selection.candidates import attempt, candidates
+from otsuvulture.selection.candidates import candidates, trial_mask
 from otsuvulture.selection.trials import Trials, run_trials, views_of
 from otsuvulture.selection.views import View
 from otsuvulture.settings import Settings
@@ -60,7 +60,7 @@ def example(case: Case | int, is_original: bool) -> Example:
     listed = candidates(AUTO, whole.has_colour)
     trials = run_trials(pipeline, whole, valid, listed)
     full = View(pipeline.image, None, 1, np.s_[:, :])
-    dices = [case.dice(attempt(pipeline, full, listed[n][1]).mask) for n in trials.numbers]
+    dices = [case.dice(trial_mask(pipeline, full, listed[n][1]).mask) for n in trials.numbers]
     return Example(case.name, is_original, trials, np.array(dices))
 
 

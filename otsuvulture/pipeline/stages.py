@@ -171,8 +171,8 @@ class Pipeline:
 
     def telling_planes(self, settings: Settings) -> Iterator["Pipeline"]:
         """Give a plane itself, or those of a volume that show the most, bright or dark."""
-        from otsuvulture.preprocess.depth import clearest_planes
         from otsuvulture.preprocess.signal import Signal, fit_units
+        from otsuvulture.preprocess.volumes import best_focused_planes
 
         if not self.image.is_volume:
             yield self
@@ -180,7 +180,7 @@ class Pipeline:
         with suppress(NoPixelsError):
             valid, grey = self.selected(settings), luma(self.image.tall).reshape(self.image.shape)
             signals = (Signal(grey, valid, fit_units(grey, valid, dark)) for dark in (False, True))
-            for depth in sorted({depth for each in signals for depth in clearest_planes(each)}):
+            for depth in sorted({depth for each in signals for depth in best_focused_planes(each)}):
                 yield Pipeline(self.image.plane(depth), None if valid is None else valid[depth])
 
     @stage(*_GREY)
@@ -194,9 +194,9 @@ class Pipeline:
         selected = self.selected(settings)
         if not settings.has_tone:
             return selected
-        from otsuvulture.preprocess.fill import find_fill
+        from otsuvulture.preprocess.padding import detect_padding
 
-        if (fill := find_fill(self.grey(settings), selected)) is None:
+        if (fill := detect_padding(self.grey(settings), selected)) is None:
             return selected
         field = ~fill if selected is None else selected & ~fill
         return field if field.any() else selected

@@ -7,9 +7,9 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from otsuvulture.preprocess.depth import with_depth
 from otsuvulture.preprocess.filters import fill_gaps, quantile, reduce, sample
 from otsuvulture.preprocess.signal import Signal
+from otsuvulture.preprocess.volumes import with_depth
 from otsuvulture.strips import map_strips
 
 _CELLS_ACROSS_AN_OBJECT = 4  # Neither more nor fewer gain on benchmarks/quality.py.

@@ -17,7 +17,6 @@ from otsuvulture.errors import Cancel, stop_if_cancelled
 from otsuvulture.preprocess.background import estimate_background
 from otsuvulture.preprocess.blank import is_blank
 from otsuvulture.preprocess.contrast import TAIL, Contrast, measure_contrast
-from otsuvulture.preprocess.depth import clearest_planes, noise_in_haze, with_depth
 from otsuvulture.preprocess.filters import enlarge, quantile, restored, sample
 from otsuvulture.preprocess.gain import Gain, estimate_gain
 from otsuvulture.preprocess.grid import Grid, build_grid
@@ -26,10 +25,11 @@ from otsuvulture.preprocess.noise import denoising_sigma
 from otsuvulture.preprocess.pyramid import Pyramid
 from otsuvulture.preprocess.relief import Relief, colourfulness
 from otsuvulture.preprocess.signal import Signal, Units, fit_units
-from otsuvulture.preprocess.size import TypicalObject, measure_objects
+from otsuvulture.preprocess.size import TypicalObject, estimate_object_size
 from otsuvulture.preprocess.steps import Estimate, Findings, Preprocessing
 from otsuvulture.preprocess.tone import noise_floor
 from otsuvulture.preprocess.value_range import fit_scale
+from otsuvulture.preprocess.volumes import best_focused_planes, noise_in_haze, with_depth
 from otsuvulture.strips import map_strips, tall
 
 # Fitted on benchmarks/quality.py: the powers of two tones, and the quantiles that they span.
@@ -117,7 +117,9 @@ def measure(
     """
     signal = Signal(image, valid, units := fit_units(image, valid, steps.dark))
     # The whole of a plane, or a volume's clearest planes.
-    parts: Sequence[int | EllipsisType] = clearest_planes(signal) if image.ndim == 3 else [Ellipsis]
+    parts: Sequence[int | EllipsisType] = (
+        best_focused_planes(signal) if image.ndim == 3 else [Ellipsis]
+    )
     pyramid = cache(lambda part: Pyramid(signal.plane(part)))
     judged: Iterator[Pyramid] = map(pyramid, parts)
     if source is not None:
@@ -126,7 +128,7 @@ def measure(
         )
     if units.is_constant or (steps.tone != "off" and all(map(is_blank, judged))):
         return Measurements(units, None, quantile(sample(*pyramid(parts[0]).samples[0]), 0.5))
-    typical = measure_objects(pyramid(parts[0]), units.rounding, steps.object_size)
+    typical = estimate_object_size(pyramid(parts[0]), units.rounding, steps.object_size)
     if image.ndim == 3:
         typical = replace(typical, noise=noise_in_haze(pyramid(parts[0]), typical.noise))
     return Measurements(units, typical)

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from otsuvulture.preprocess.depth import with_depth
 from otsuvulture.preprocess.filters import (
     blur,
     dilation,
@@ -19,6 +18,7 @@ from otsuvulture.preprocess.filters import (
     sample,
 )
 from otsuvulture.preprocess.grid import Grid
+from otsuvulture.preprocess.volumes import with_depth
 
 # All are fitted on benchmarks/quality.py. The square in which an object's peak is sought, and the
 # one that holds some bare background, in object widths.

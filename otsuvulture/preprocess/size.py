@@ -37,7 +37,9 @@ class TypicalObject:
     """The standard deviation of a pixel's noise."""
 
 
-def measure_objects(pyramid: Pyramid, rounding: float, size: float | None = None) -> TypicalObject:
+def estimate_object_size(
+    pyramid: Pyramid, rounding: float, size: float | None = None
+) -> TypicalObject:
     """Measure the typical object on samples of each octave; ``size`` gives the width if known."""
     levels = pyramid.samples
     noises = [noise_level(*level) for level in levels]

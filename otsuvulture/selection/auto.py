@@ -14,7 +14,7 @@ from otsuvulture.pipeline import Pipeline, Result
 from otsuvulture.pipeline.blocks import Block
 from otsuvulture.preprocess.channels import is_mixed, luma
 from otsuvulture.preprocess.valid import NoPixelsError
-from otsuvulture.selection.candidates import OF_TWO_VALUES, Candidate, candidates
+from otsuvulture.selection.candidates import BINARY_CANDIDATES, Candidate, candidates
 from otsuvulture.selection.ranking import Ranking, shipped
 from otsuvulture.selection.trials import Trials, run_trials, views_of
 from otsuvulture.settings import Settings
@@ -50,7 +50,9 @@ class Choice:
         result = pipeline.run(self.applied(settings), **watch)
         if self.candidate is None:
             return result
-        return replace(result, reading=self.candidate.words, _notes=result._notes + self.warnings)
+        return replace(
+            result, reading=self.candidate.description, _notes=result._notes + self.warnings
+        )
 
 
 def choose_for_stack(
@@ -103,7 +105,7 @@ def rank(
             whole, valid = views_of(plane, settings)
             listed = candidates(settings, whole.has_colour)
             if image.image.is_volume:  # No volume is a page.
-                listed = [each for each in listed if each[0].family != "ink"] or listed
+                listed = [each for each in listed if not each[0].is_document] or listed
             if not (trials := run_trials(plane, whole, valid, listed, cancel)).numbers:
                 continue
             tried = [listed[number][0] for number in trials.numbers]
@@ -119,7 +121,7 @@ def rank(
     if clearest is None and shares:  # It is a mask already, and the rarer value is the object.
         sides = ("dark", "bright") if np.mean(shares) <= 0.5 else ("bright", "dark")
         allowed = (settings.foreground,) if "foreground" in settings.fixed else sides
-        return [Choice(OF_TWO_VALUES[side]) for side in allowed[:count]]
+        return [Choice(BINARY_CANDIDATES[side]) for side in allowed[:count]]
     if clearest is None:  # Every trial was empty, which the first candidate will say.
         return [Choice(candidates(settings, False)[0][0])]
     _, tried, trials = clearest
@@ -131,7 +133,7 @@ def rank(
 
 def _put_ink_first(scores: np.ndarray, tried: Sequence[Candidate]) -> None:
     """A page's file tells what its pixels may not, as where a picture fills much of it."""
-    if inks := [number for number, each in enumerate(tried) if each.family == "ink"]:
+    if inks := [number for number, each in enumerate(tried) if each.is_document]:
         scores[max(inks, key=scores.__getitem__)] = scores.max() + 1e-6
 
 

@@ -1,8 +1,8 @@
-"""The readings of an image that ``auto`` tries, and their masks on a small view of it."""
+"""The candidate settings that ``auto`` tries, and their masks on a small view of the image."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import cv2
@@ -21,11 +21,17 @@ _BINS = 64  # A trial needs no finer threshold, and many classes then cost nothi
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """A preset with some changes. The ranking knows its ``family``, and people its ``words``."""
+    """A preset with some ``changes`` to its settings."""
 
     family: str
-    words: str
-    keywords: Mapping[str, Any]
+    """The category under which the ranking knows it."""
+    description: str
+    preset: str
+    changes: Mapping[str, Any]
+    is_document: bool = False
+    """Whether it looks for ink on a page, where a speck may be a full stop."""
+    is_multilevel: bool = False
+    """Whether it needs more than two classes."""
 
     def applied(self, settings: Settings) -> Settings:
         """Give its settings, with whatever the user set in place of its own values."""
@@ -34,48 +40,44 @@ class Candidate:
         if settings.keep:
             given["classes"] = settings.classes
         # The gap is reported as it would be for two classes.
-        check = self.keywords["preset"] == "stained" and "classes" not in given
-        # Trials are described with their specks, which tell of a poor reading.
-        tidy = {} if self.family == "ink" else {"min_size": SPECKS}
-        return Settings.create(**self.keywords, **tidy).updated(**{"check": check} | given)
+        check = self.is_multilevel and "classes" not in given
+        cleanup = {} if self.is_document else {"min_size": SPECKS}
+        own = Settings.create(preset=self.preset, **self.changes, **cleanup)
+        return own.updated(**{"check": check} | given)
 
 
-def _of_luma(foreground: str) -> Iterator[Candidate]:
-    both = (0, 1) if foreground == "dark" else (1, 2)
-    for family, words, keywords in (
-        ("even", "{} objects, each by its own contrast", {"preset": "fluorescence"}),
-        (
-            "solid",
-            "solid {} objects on an uneven ground",
-            {"preset": "fluorescence", "tone": "clip", "fill_holes": True},
-        ),
-        ("wide", "{} objects on an even ground", {"preset": "particles"}),
-        ("strongest", "the {}est of three classes", {"preset": "stained"}),
-        ("both", "the two {}er of three classes", {"preset": "stained", "keep": both}),
-        ("ink", "sharp {} marks, without faint ones", {"preset": "document"}),
-    ):
-        yield Candidate(family, words.format(foreground), {**keywords, "foreground": foreground})
+def _luma_candidates(side: str) -> list[Candidate]:
+    plain: dict[str, Any] = {"foreground": side}
+    solid = plain | {"tone": "clip", "fill_holes": True}
+    two = plain | {"keep": (0, 1) if side == "dark" else (1, 2)}
+    multilevel = partial(Candidate, is_multilevel=True)
+    document = partial(Candidate, is_document=True)
+    return [
+        Candidate("even", f"{side} objects, each by its own contrast", "fluorescence", plain),
+        Candidate("solid", f"solid {side} objects on an uneven ground", "fluorescence", solid),
+        Candidate("wide", f"{side} objects on an even ground", "particles", plain),
+        multilevel("strongest", f"the {side}est of three classes", "stained", plain),
+        multilevel("both", f"the two {side}er of three classes", "stained", two),
+        document("ink", f"sharp {side} marks, without faint ones", "document", plain),
+    ]
 
 
 # Those that share a channel and a polarity lie together, and so share their measurements.
-OF_LUMA = (*_of_luma("dark"), *_of_luma("bright"))
-OF_COLOUR = (
-    Candidate("haematoxylin", "dark objects, by haematoxylin", {"preset": "histology"}),
-    Candidate("green", "green objects", {"preset": "vegetation"}),
-    Candidate("hue", "red or purple objects", {"preset": "vegetation", "foreground": "dark"}),
-    Candidate(
-        "hue",
-        "coloured objects, by saturation",
-        {"preset": "vegetation", "channel": "saturation", "fill_holes": True},
-    ),
-)
-OF_TWO_VALUES = {
+LUMA_CANDIDATES = {side: _luma_candidates(side) for side in ("dark", "bright")}
+_SATURATION = {"channel": "saturation", "fill_holes": True}
+COLOUR_CANDIDATES = [
+    Candidate("haematoxylin", "dark objects, by haematoxylin", "histology", {}),
+    Candidate("green", "green objects", "vegetation", {}),
+    Candidate("hue", "red or purple objects", "vegetation", {"foreground": "dark"}),
+    Candidate("hue", "coloured objects, by saturation", "vegetation", _SATURATION),
+]
+BINARY_CANDIDATES = {
     side: Candidate(
-        "ink", f"the {side}er of two values", {"preset": "plain", "window": 1, "foreground": side}
+        "ink", f"the {side}er of two values", "plain", {"window": 1, "foreground": side}, True
     )
-    for side in ("dark", "bright")
+    for side in LUMA_CANDIDATES
 }
-FAMILIES = tuple(dict.fromkeys(each.family for each in (*OF_LUMA, *OF_COLOUR)))
+FAMILIES = tuple(dict.fromkeys(each.family for each in LUMA_CANDIDATES["dark"] + COLOUR_CANDIDATES))
 
 
 @lru_cache(maxsize=8)
@@ -84,11 +86,13 @@ def candidates(settings: Settings, has_colour: bool) -> list[tuple[Candidate, Se
 
     A foreground means dark or bright to the eye, which says nothing of a computed channel.
     """
-    listed = [*OF_LUMA, *(OF_COLOUR if has_colour and not settings.channel else ())]
+    listed = LUMA_CANDIDATES["dark"] + LUMA_CANDIDATES["bright"]
     if "foreground" in settings.fixed:
-        listed = [each for each in OF_LUMA if each.keywords["foreground"] == settings.foreground]
+        listed = LUMA_CANDIDATES[settings.foreground]
+    elif has_colour and not settings.channel:
+        listed += COLOUR_CANDIDATES
     if settings.classic_method and settings.classic_method.is_two_class:
-        listed = [each for each in listed if each.keywords["preset"] != "stained"]
+        listed = [each for each in listed if not each.is_multilevel]
     found: dict[Settings, Candidate] = {}
     for candidate in listed:
         found.setdefault(candidate.applied(settings), candidate)
@@ -96,7 +100,7 @@ def candidates(settings: Settings, has_colour: bool) -> list[tuple[Candidate, Se
 
 
 @dataclass(frozen=True, eq=False)
-class Attempt:
+class TrialMask:
     """A candidate's mask on a view, by 1D Otsu, which stands in for the search."""
 
     view: View
@@ -118,7 +122,7 @@ def for_view(settings: Settings, factor: float) -> Settings:
     return settings.updated(object_size=size, roi=None, region=None, ignore=())
 
 
-def attempt(pipeline: Pipeline, view: View, settings: Settings) -> Attempt:
+def trial_mask(pipeline: Pipeline, view: View, settings: Settings) -> TrialMask:
     """Try settings on the view that a pipeline holds."""
     scaled = for_view(settings, view.factor)
     estimate, valid = pipeline.estimate(scaled, None), pipeline.valid(scaled)
@@ -134,6 +138,6 @@ def attempt(pipeline: Pipeline, view: View, settings: Settings) -> Attempt:
     mask = cv2.LUT(levels, table.view(np.uint8)).view(bool) & bool(levels.any())
     mask = mask if valid is None else mask & valid
     mask = without_holes(mask, valid) if settings.fill_holes else mask
-    return Attempt(
+    return TrialMask(
         view, mask, pipeline.grey(scaled), levels, int(table.argmax()), is_dark, estimate.findings
     )

@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 from otsuvulture.preprocess.filters import blur, quantile, sample, square
-from otsuvulture.selection.candidates import Attempt
+from otsuvulture.selection.candidates import TrialMask
 
 _CROSS = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
 _TINY = 1e-3  # Keeps a logarithm finite.
@@ -17,7 +17,7 @@ _NEAR = 20  # A pixel is in doubt within so many levels of the threshold.
 _SOME = np.s_[::2, ::2]  # A quarter of the pixels is enough for a mean.
 
 
-def describe(attempt: Attempt) -> dict[str, float] | None:
+def describe(attempt: TrialMask) -> dict[str, float] | None:
     """Give a mask's features by name; None if it is empty or full."""
     mask = attempt.mask.view(np.uint8)
     valid = attempt.view.valid

@@ -63,7 +63,7 @@ def try_all(image: Image, settings: Settings, cancel: Cancel | None = None) -> I
 
     makers: dict[str, Callable[[str], Trial]] = {}
     for place, choice in enumerate(rank([pipeline], auto, SUGGESTIONS, cancel), start=1):
-        title = f"{place}. {choice.candidate and choice.candidate.words}"
+        title = f"{place}. {choice.candidate and choice.candidate.description}"
         makers[title] = partial(ours, chosen=choice.applied(auto))
         if place == 1 and settings.preset == AUTO:  # The others follow its polarity.
             settings = settings.updated(foreground=choice.applied(auto).foreground)

@@ -7,7 +7,7 @@ import numpy as np
 
 from otsuvulture.errors import Cancel, stop_if_cancelled
 from otsuvulture.pipeline import Pipeline
-from otsuvulture.selection.candidates import FAMILIES, Attempt, Candidate, attempt, for_view
+from otsuvulture.selection.candidates import FAMILIES, Candidate, TrialMask, for_view, trial_mask
 from otsuvulture.selection.features import describe
 from otsuvulture.selection.views import View, detail_view, whole_view
 from otsuvulture.settings import Settings
@@ -70,7 +70,7 @@ def run_trials(
                 )
                 fine[settings.foreground] = detail if is_fine else whole
             view = fine[settings.foreground]
-        made = attempt(pipelines[view], view, settings)
+        made = trial_mask(pipelines[view], view, settings)
         if described := describe(made):
             family = {f"is_{name}": float(name == candidate.family) for name in FAMILIES}
             numbers.append(number)
@@ -92,10 +92,10 @@ def add_shortfalls(features: list[dict[str, float]]) -> None:
             each[f"{name}_shortfall"] = each[name] - greatest
 
 
-def _agreement(attempts: list[Attempt]) -> np.ndarray:
+def _agreement(attempts: list[TrialMask]) -> np.ndarray:
     """Give the Dice of each two masks, on the part of the image that both show."""
 
-    def cut(each: Attempt, box: tuple[slice, slice]) -> np.ndarray:
+    def cut(each: TrialMask, box: tuple[slice, slice]) -> np.ndarray:
         places = []
         for own, part, side in zip(each.view.box, box, each.mask.shape, strict=True):
             start, stop = (

@@ -19,7 +19,7 @@ from otsuvulture.pipeline.result import edited, plane_of
 from otsuvulture.postprocess.edits import Stroke
 from otsuvulture.postprocess.objects import count_objects, object_fraction
 from otsuvulture.selection.auto import READS, choose_for_stack
-from otsuvulture.selection.candidates import OF_TWO_VALUES
+from otsuvulture.selection.candidates import BINARY_CANDIDATES
 from otsuvulture.settings import EXHAUSTIVE
 from otsuvulture.settings.presets import CHOSEN
 from otsuvulture.threshold import Preprocessed
@@ -58,7 +58,7 @@ class Segmentation:
         """Whether it is a page of a PDF, or dark ink in an image that no microscope made."""
         image, settings = self.picture.image, self.result.settings
         is_ink = (settings.preset, settings.foreground) == ("document", "dark")
-        is_ink |= self.result.reading == OF_TWO_VALUES["dark"].words
+        is_ink |= self.result.reading == BINARY_CANDIDATES["dark"].description
         size = image.pixel_size
         step = size.x * (conversion(size.unit, "mm") or 0) if size else _FINEST_SCAN
         return image.is_page or (is_ink and step >= _FINEST_SCAN and "Z=" not in self.block.label)

@@ -14,7 +14,7 @@ from otsuvulture.gui.workers import Workers
 from otsuvulture.pipeline import Pipeline
 from otsuvulture.preprocess.preview import shrink
 from otsuvulture.selection.auto import READS, Choice, automatic, deciding_blocks, rank
-from otsuvulture.selection.candidates import attempt
+from otsuvulture.selection.candidates import trial_mask
 from otsuvulture.selection.gallery import SUGGESTIONS
 from otsuvulture.selection.trials import views_of
 from otsuvulture.settings import Settings
@@ -88,11 +88,13 @@ class Suggestions:
             key = stack.files(request), blocks, channel, _read(settings)
             choices, view = stack.latest.get("choices", key, ranked), views_of(plane, settings)[0]
             small = Pipeline(view.image, view.valid)
-            masks = [attempt(small, view, each.applied(settings)).mask for each in choices]
+            masks = [trial_mask(small, view, each.applied(settings)).mask for each in choices]
         except InputError:  # The run that makes the mask has said why.
             return []
         return [
-            Suggestion(each, each.candidate.words if each.candidate else "", shrink(mask, _SIDE))
+            Suggestion(
+                each, each.candidate.description if each.candidate else "", shrink(mask, _SIDE)
+            )
             for each, mask in zip(choices, masks, strict=True)
         ]
 

@@ -15,7 +15,7 @@ _SIDE = 256  # Planes are compared at about this size.
 _BRIGHTEST = 0.97  # Objects cover at least the rest of a clearest plane.
 
 
-def clearest_planes(signal: Signal) -> list[int]:
+def best_focused_planes(signal: Signal) -> list[int]:
     """Number the plane with the most detail, and the one with the highest peak if that differs.
 
     A stack's first and last planes often hold only haze, and would mislead every measure.

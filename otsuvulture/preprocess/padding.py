@@ -23,7 +23,7 @@ _TALLEST_BAR = 0.25  # As a share of the height.
 _SEAM = 2
 
 
-def find_fill(image: np.ndarray, valid: np.ndarray | None) -> np.ndarray | None:
+def detect_padding(image: np.ndarray, valid: np.ndarray | None) -> np.ndarray | None:
     """Mark the fill of a grey image, with the seam along it; None if it has none."""
     if image.ndim == 3:
         return _of_volume(image, valid)
@@ -46,7 +46,7 @@ def find_fill(image: np.ndarray, valid: np.ndarray | None) -> np.ndarray | None:
 def _of_volume(image: np.ndarray, valid: np.ndarray | None) -> np.ndarray | None:
     fill = None
     for number, plane in enumerate(image):
-        if (found := find_fill(plane, None if valid is None else valid[number])) is not None:
+        if (found := detect_padding(plane, None if valid is None else valid[number])) is not None:
             fill = np.zeros(image.shape, bool) if fill is None else fill
             fill[number] = found
     return fill
