@@ -1,5 +1,6 @@
 import os
 import warnings
+from contextlib import chdir
 from pathlib import Path
 
 import numpy as np
@@ -24,11 +25,24 @@ else:
     pytest_plugins = ["pytestqt.plugin"]
 
 
+@pytest.fixture(scope="session", autouse=True)
+def away_from_the_callers_folder(tmp_path_factory):
+    """Fixtures that outlive a test are made before ``in_an_empty_folder``."""
+    with chdir(tmp_path_factory.mktemp("session")):
+        yield
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    """Every test's working folder is its ``tmp_path``."""
+    monkeypatch.chdir(tmp_path)
+
+
 @pytest.fixture(scope="session")
-def outside_data():
+def outside_data(pytestconfig):
     """The folder of public test files, which is not part of the repository."""
     default = Path(__file__).parents[2] / "shared" / "data"
-    folder = Path(os.environ.get("OTSUVULTURE_DATA", default))
+    folder = pytestconfig.invocation_params.dir / os.environ.get("OTSUVULTURE_DATA", default)
     if not folder.is_dir():
         pytest.skip("the outside data is absent; set OTSUVULTURE_DATA to its folder")
     return folder

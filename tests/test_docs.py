@@ -25,8 +25,7 @@ def examples(page):
 
 
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
-def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_the_examples_of_a_page_run_in_order(page):
     names = {}
     for example in examples(page):
         exec(compile(example, page.name, "exec"), names)
@@ -57,14 +56,12 @@ def follow(page, capsys):
         assert Path(name).is_file()
 
 
-def test_the_tutorial_does_what_it_says(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
+def test_the_tutorial_does_what_it_says(capsys):
     Path("sample_images").symlink_to(ROOT / "sample_images")
     follow("tutorial.md", capsys)
 
 
-def test_the_recipes_write_the_files_that_they_name(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
+def test_the_recipes_write_the_files_that_they_name(capsys):
     for folder in ("nuclei", "my_masks"):
         Path(folder).mkdir()
     image = ov.read_image(ov.sample_path("uneven_light"))[:128, :128]

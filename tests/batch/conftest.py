@@ -10,11 +10,6 @@ from otsuvulture.settings import Settings
 from otsuvulture.settings.output import FORMS, OutputOptions
 
 
-@pytest.fixture(autouse=True)
-def in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 @pytest.fixture
 def draw():
     """Save a bright bar of the given width on a dark ground, and return its mask."""

@@ -57,8 +57,7 @@ def test_the_settings_file_does_not_vouch_for_an_older_batchs_results(places, tm
     assert earlier_results(*places, NEW).resumable is None
 
 
-def test_a_region_mask_counts_by_its_content(places, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_a_region_mask_counts_by_its_content(places):
     write_mask("roi.png", np.ones((20, 20), bool))
     within = OLD.updated(roi="roi.png")
     run_batch(places[:1], places[1], within)

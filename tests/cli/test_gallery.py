@@ -6,8 +6,7 @@ from otsuvulture.io import write_mask
 
 
 @pytest.fixture
-def image(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def image(tmp_path):
     write_mask(tmp_path / "a $b$.png", np.eye(30, dtype=bool))
     return tmp_path / "a $b$.png"
 

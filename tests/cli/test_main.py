@@ -13,8 +13,7 @@ SEGMENT = ["segment", "a.png", "-o", "out", "--method", "exhaustive"]
 
 
 @pytest.fixture(autouse=True)
-def images(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def images():
     for name in ("a.png", "b.png", "-c.png"):
         shutil.copy(ov.sample_path("microaneurysms"), name)
 

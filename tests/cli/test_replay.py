@@ -54,10 +54,7 @@ def test_a_pooled_stack_replays_the_pooled_search(tmp_path, capsys):
         ([COINS, "-o", "run.gif", "--show", "0"], "from 1 to"),
     ],
 )
-def test_wrong_usage_is_one_sentence_and_writes_nothing(
-    words, reason, tmp_path, monkeypatch, capsys
-):
-    monkeypatch.chdir(tmp_path)
+def test_wrong_usage_is_one_sentence_and_writes_nothing(words, reason, tmp_path, capsys):
     Image.new("L", (8, 8)).save("flat.gif")
     assert main(["replay", *words]) == 2
     (line,) = capsys.readouterr().err.splitlines()

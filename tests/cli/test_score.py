@@ -13,8 +13,7 @@ COLUMNS = np.tile(np.arange(10), (10, 1))
 
 
 @pytest.fixture
-def score(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
+def score(capsys):
 
     def run(*words):
         capsys.readouterr()

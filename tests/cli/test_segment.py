@@ -21,8 +21,7 @@ posix = pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals and limi
 
 
 @pytest.fixture(autouse=True)
-def images(tmp_path, monkeypatch, rng):
-    monkeypatch.chdir(tmp_path)
+def images(rng):
     Path("in").mkdir()
     for number in range(6):
         blobs = cv2.resize(rng.integers(0, 256, (5, 5), np.uint8), (60, 40))

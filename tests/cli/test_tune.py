@@ -21,8 +21,7 @@ def bars(seed):
 
 
 @pytest.fixture(autouse=True)
-def folders(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def folders():
     for seed in range(3):
         write_picture(f"in/{seed}.png", bars(seed)[0])
     for seed in range(2):

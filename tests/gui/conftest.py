@@ -337,6 +337,11 @@ class User:
                 else:
                     # Whole, since the completer's popup would swallow keys after the first.
                     field = dialog.findChild(QLineEdit, "fileNameEdit")
+                    # Without the focus, Qt shortens a path to its last part, in the folder shown.
+                    dialog.activateWindow()
+                    field.setFocus()
+                    QApplication.processEvents()
+                    assert field.hasFocus()
                     field.setText(str(reply))
                     assert [Path(each) for each in dialog.selectedFiles()] == [Path(reply)]
                     QTest.keyClick(field, Qt.Key.Key_Return)

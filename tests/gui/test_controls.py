@@ -715,3 +715,14 @@ def test_each_control_of_a_lesson_changes_its_experiment(user, number):
     user.click(here + "Back", wait=False)
     assert lesson.steps[-2].text in user.reads()
     assert {each for each in CLAIMED if each.startswith(here)} <= user.used
+
+
+def test_a_full_path_is_not_taken_for_its_namesake_in_the_folder_shown(user, tmp_path):
+    wanted = tmp_path / "elsewhere" / "out"
+    for folder in (wanted, tmp_path / "out"):
+        folder.mkdir(parents=True)
+    user.choose("Views", "Batch")
+    user.window.context.start_dialogs_in(tmp_path)
+    user.answer(wanted)
+    user.click("Batch/Folder for the masks")
+    assert user["Batch/Masks"].text() == str(wanted)

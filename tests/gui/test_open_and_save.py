@@ -378,7 +378,6 @@ def test_a_region_mask_is_chosen_or_typed_and_kept_by_its_full_path(
     form = window.segment.form
     for name in ("a.png", "b.png"):
         write_mask(tmp_path / name, coins > 50)
-    monkeypatch.chdir(tmp_path)
     type_into(form.editors["roi"].widget, "a.png")
     assert window.session.settings.roi == str(tmp_path / "a.png")
     monkeypatch.setattr(window.context, "ask_to_open", lambda *_: [tmp_path / "b.png"])

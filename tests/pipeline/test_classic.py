@@ -31,9 +31,8 @@ def one_peak(rng):
 
 
 @pytest.fixture
-def segment(tmp_path, monkeypatch):
+def segment():
     """Run the command, and give its exit status and its rows."""
-    monkeypatch.chdir(tmp_path)
 
     def run(*words):
         status = main(["segment", *words, "-o", "out"])
