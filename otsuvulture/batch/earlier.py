@@ -6,8 +6,8 @@ from pathlib import Path
 
 from otsuvulture.batch import fingerprints
 from otsuvulture.batch.discovery import Discovery, input_identity
+from otsuvulture.batch.naming import SETTINGS_NAME
 from otsuvulture.batch.record import Record
-from otsuvulture.batch.run import SETTINGS_NAME
 from otsuvulture.errors import InputError
 from otsuvulture.settings import OPTIONS, Settings
 from otsuvulture.settings.file import SettingsFile, read_settings

@@ -9,6 +9,7 @@ from otsuvulture.batch.naming import split_output
 from otsuvulture.batch.record import Record
 from otsuvulture.errors import InputError
 from otsuvulture.io.files import identity
+from otsuvulture.io.output_folder import original_name
 from otsuvulture.settings import Settings
 
 
@@ -22,7 +23,7 @@ def exclusions(settings: Settings) -> Callable[[str, str], bool]:
     def excludes(location: str, searched: str) -> bool:
         if roi and identity(location) == roi:
             return True
-        for folder in Path(location).parents if split_output(location) else ():
+        for folder in Path(location).parents if split_output(original_name(location)) else ():
             with suppress(InputError, OSError):  # a record that cannot be read
                 if origin := record_of(folder).origin(location):
                     above = (*folder.parents, *Path(origin).parents)

@@ -5,17 +5,12 @@ import json
 import sys
 from pathlib import Path
 
+from otsuvulture.io.output_folder import checksum
 from otsuvulture.settings import OPTIONS, Settings
 from otsuvulture.settings.output import OutputOptions
 from otsuvulture.version import __version__
 
 _HAS_CHANGE_TIME = sys.platform != "win32"  # There, st_ctime is the time of creation.
-
-
-def of_content(path: Path) -> str:
-    """Cover every byte of a file."""
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def of_settings(settings: Settings, options: OutputOptions) -> str:
@@ -24,7 +19,7 @@ def of_settings(settings: Settings, options: OutputOptions) -> str:
     values["fixed"] = settings.fixed
     values |= options.mask_encoding()
     if settings.roi is not None:
-        values["roi"] = of_content(Path(settings.roi))
+        values["roi"] = checksum(Path(settings.roi))
     text = json.dumps([__version__, values], sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
@@ -38,7 +33,7 @@ def of_work(location: str, settings_fingerprint: str) -> str:
     path = Path(location)
     try:
         state = path.stat()
-        change = state.st_ctime_ns if _HAS_CHANGE_TIME or not path.is_file() else of_content(path)
+        change = state.st_ctime_ns if _HAS_CHANGE_TIME or not path.is_file() else checksum(path)
     except OSError:
         return ""
     return f"{settings_fingerprint} {state.st_size} {state.st_mtime_ns} {change}"

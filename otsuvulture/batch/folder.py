@@ -1,11 +1,10 @@
-"""Taking an output folder into use: alone, and with care for what is in it already."""
+"""Taking an output folder into use: locking it, and clearing what a kill left."""
 
 import errno
 import os
 import sys
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from itertools import count
 from pathlib import Path
 
 from otsuvulture.errors import InputError
@@ -49,12 +48,6 @@ def clear_partial_files(folders: Iterable[Path]) -> None:
         with suppress(OSError):
             for partial in folder.glob(f".*{PARTIAL_SUFFIX}*"):
                 partial.unlink()
-
-
-def rename_as_old(path: Path) -> Path:
-    """Give a file the first free name of NAME-old, NAME-old2 and so on, and return that."""
-    names = (path.with_stem(f"{path.stem}-old{n if n > 1 else ''}") for n in count(1))
-    return path.rename(next(name for name in names if not os.path.lexists(name)))
 
 
 def _lock(descriptor: int) -> None:

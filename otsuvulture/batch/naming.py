@@ -4,7 +4,7 @@ import hashlib
 import os
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import count, islice
 from pathlib import Path, PurePosixPath
@@ -13,6 +13,10 @@ from otsuvulture.batch.discovery import Input, case_folded
 from otsuvulture.io.files import identity
 from otsuvulture.io.formats import image_stem
 from otsuvulture.io.writing import FORMATS, NIFTI_SUFFIX
+
+TABLE_NAME = "results.csv"
+SETTINGS_NAME = "settings.toml"
+OBJECTS_NAME = "objects.csv"
 
 _SUFFIXES = (*dict.fromkeys(FORMATS.values()), NIFTI_SUFFIX, ".csv")
 _OUTPUT = re.compile(
@@ -43,8 +47,9 @@ class OutputNames:
     """Hands out names below an output folder.
 
     ``owners`` maps the names given in earlier runs to the location of their inputs. ``protected``
-    are locations that must not be written, and ``kinds`` the outputs that will be. ``origin``
-    gives the input from which an earlier run wrote a file, if one did.
+    are locations that must not be written, and ``kinds`` the outputs that will be. ``is_output``
+    tells whether an earlier run wrote a file. A new name avoids all other files, and an old one
+    is given up only where such a file has the mask's very name.
     """
 
     def __init__(
@@ -53,10 +58,14 @@ class OutputNames:
         owners: Mapping[str, str],
         protected: Collection[str],
         kinds: Collection[str],
-        origin: Callable[[str], str | None],
+        is_output: Callable[[str], bool],
+        mask_format: str,
     ) -> None:
-        self._output, self._owners, self._origin = output, owners, origin
+        self._output, self._owners, self._is_output = output, owners, is_output
+        self.avoided: set[str] = set()
+        """The user's files whose names an input's outputs would otherwise have had."""
         self._endings = [f"_{kind}{suffix}" for kind in kinds for suffix in _SUFFIXES]
+        self._mask_ending = f"_mask{FORMATS.get(mask_format, FORMATS['png'])}"
         self._protected = set(map(identity, protected))
         canonical: dict[Hashable, str] = {}
         self._canonical = cache(
@@ -81,7 +90,8 @@ class OutputNames:
                 if (
                     demand[key] == 1
                     and key not in self._taken
-                    and self._is_safe(wanted[each], each)
+                    and self._is_safe(wanted[each])
+                    and self._is_free(self._files(wanted[each]))
                 ):
                     names[each] = wanted[each]
                     self._taken.add(key)
@@ -94,19 +104,22 @@ class OutputNames:
 
     def _earlier(self, source: Input) -> str | None:
         for name in islice(_candidates(source), _READABLE_CANDIDATES + 2):
-            if self._owners.get(name) == source.location and self._is_safe(name, source):
+            if (
+                self._owners.get(name) == source.location
+                and self._is_safe(name)
+                and self._is_free([f"{self._output}/{name}{self._mask_ending}"])
+            ):
                 return name
         return None
 
-    def _is_safe(self, name: str, source: Input) -> bool:
-        def is_the_users(path: str) -> bool:
-            # Beside the input, a file that no batch wrote is the user's own: a true mask, say.
-            beside = Path(path).with_name(Path(source.location).name)
-            return identity(beside) == identity(source.location) and not self._origin(path)
+    def _is_safe(self, name: str) -> bool:
+        is_blocked = self._key(name) in self._blocked
+        return not (is_blocked or any(map(self.is_protected, self._files(name))))
 
-        return self._key(name) not in self._blocked and not any(
-            self.is_protected(path) or is_the_users(path) for path in self._files(name)
-        )
+    def _is_free(self, paths: Iterable[str]) -> bool:
+        foreign = {path for path in filter(os.path.isfile, paths) if not self._is_output(path)}
+        self.avoided |= foreign
+        return not foreign
 
     def _files(self, name: str) -> Iterator[str]:
         """List what exists where the outputs of a name would go."""

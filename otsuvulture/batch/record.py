@@ -17,6 +17,7 @@ from otsuvulture.batch.naming import kind_of, split_output
 from otsuvulture.batch.rows import Row
 from otsuvulture.errors import InputError
 from otsuvulture.io.files import atomic_write, flush_folder, identity
+from otsuvulture.io.output_folder import original_name
 
 RECORD_NAME = ".otsuvulture-record.jsonl"
 FORMAT = 1
@@ -34,9 +35,9 @@ class Entry:
     outputs: Mapping[str, int] = field(default_factory=dict)
     """The size of each file that was written, by the ending after the name."""
     begun: tuple[str, ...] = ()
-    """The kinds of output that unfinished work may have written besides."""
+    """The kinds of output that may lie there besides: from unfinished work, or no longer ours."""
     digests: Mapping[str, str] = field(default_factory=dict)
-    """Stands for the content of each output, by its ending. Release 0.1.0 wrote none."""
+    """Each output's checksum, by its ending; empty for an edited mask. 0.1.0 wrote none."""
 
 
 class Record:
@@ -51,8 +52,8 @@ class Record:
             self._load()
 
     def origin(self, location: str) -> str | None:
-        """Give the input from which a batch wrote this file into this folder, if one did."""
-        parts = split_output(location)
+        """Give the input from which a batch wrote this file, or a backup's original, here."""
+        parts = split_output(original_name(location))
         if not parts or not self.entries:
             return None
         name, ending, kind = parts

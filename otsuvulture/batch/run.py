@@ -10,31 +10,28 @@ from typing import Any
 
 from otsuvulture.batch.discovery import Discovery, Input, case_folded, may_be_image
 from otsuvulture.batch.exclusions import exclusions
-from otsuvulture.batch.folder import clear_partial_files, locked, rename_as_old
-from otsuvulture.batch.outputs import OBJECTS_ENDING, PLACE_COLUMNS
+from otsuvulture.batch.folder import clear_partial_files, locked
+from otsuvulture.batch.legacy import claim_unchanged
+from otsuvulture.batch.naming import OBJECTS_NAME, SETTINGS_NAME, TABLE_NAME
+from otsuvulture.batch.outputs import OBJECTS_ENDING
 from otsuvulture.batch.record import Record
-from otsuvulture.batch.rows import COLUMNS, Row, write_table
+from otsuvulture.batch.rows import Row, write_table
 from otsuvulture.batch.state import BatchState
 from otsuvulture.batch.summary import Summary
 from otsuvulture.batch.work import FileResult, Job, segment_file
 from otsuvulture.errors import Cancel, CancelledError, InputError, Progress, explain
 from otsuvulture.io.files import PathLike, identity, partial_path
-from otsuvulture.io.tables import join_tables, starts_with
+from otsuvulture.io.output_folder import OutputFolder
+from otsuvulture.io.tables import join_tables
 from otsuvulture.parallel import WorkerDied, available_cores, run_tasks
 from otsuvulture.pipeline.stages import read_region
 from otsuvulture.settings import Settings
 from otsuvulture.settings.file import write_settings
 from otsuvulture.settings.output import OutputOptions
 
-TABLE_NAME = "results.csv"
-SETTINGS_NAME = "settings.toml"
-OBJECTS_NAME = "objects.csv"
-
 # While work goes on, the table is rewritten at most this often, and in this share of the time.
 _TABLE_SECONDS = 10
 _TABLE_TIME_SHARE = 0.02
-
-_OBJECT_COLUMNS = ("input", *PLACE_COLUMNS, "object")
 
 _Answers = Generator[tuple[Job, FileResult | WorkerDied], None, None]
 
@@ -53,6 +50,9 @@ def run_batch(
     cancel: Cancel | None = None,
 ) -> Summary:
     """Segment files, folders and patterns into the ``output`` folder, skipping finished work.
+
+    A file that the batch did not write is never lost: an edited mask stays unless ``overwrite`` is
+    set, and whatever else is in the way is kept under another name.
 
     ``on_row`` gets each row as its file finishes. ``progress`` counts files or, where there is
     only one, its planes or the steps of its exact search. A file that fails is an error row; what
@@ -85,14 +85,10 @@ class _Batch:
         overwrite: bool,
         on_row: Callable[[Row], None] | None,
     ) -> None:
-        self._output, self._settings, self._options, self._on_row = (
-            output,
-            settings,
-            options,
-            on_row,
-        )
+        self._output, self._settings, self._options = output, settings, options
+        self._folder, self._on_row = OutputFolder(output), on_row
         record = Record(output)
-        self._is_first = not record.path.exists()
+        claim_unchanged(self._folder, record)
         excludes = exclusions(settings)
 
         def is_not_input(path: str, searched: str) -> bool:
@@ -110,10 +106,12 @@ class _Batch:
             for source, message in sorted(found.problems.items())
         ]
         self._state = BatchState(
-            self._inputs, output, record, settings, options, overwrite=overwrite
+            self._inputs, self._folder, record, settings, options, overwrite=overwrite
         )
         self.summary = Summary(len(self._inputs) + len(self._problems), len(found.passed_over))
+        self.summary.backups, self.summary.avoided = self._folder.backups, self._state.avoided
         self._table_due = monotonic() + _TABLE_SECONDS
+        self._has_new_masks = False
 
     def run(self, jobs: int, client: Any, progress: Progress, cancel: Cancel | None) -> None:
         self._report(self._problems)
@@ -122,18 +120,10 @@ class _Batch:
             if not (self._output / TABLE_NAME).exists():
                 self._write_table()
             return
-        for path in (self._output / TABLE_NAME, self._output / SETTINGS_NAME):
-            # What was here before any batch is the user's own.
-            if self._is_first and path.is_file() and not starts_with(path, COLUMNS[:6]):
-                self.summary.renamed[path] = rename_as_old(path)
         self.summary.unlisted = self._state.unlisted()
         clear_partial_files(self._state.folders())
-        write_settings(self._output / SETTINGS_NAME, self._settings, self._options)
-        # An earlier table of objects goes before the first of its masks is replaced.
-        if (path := self._output / OBJECTS_NAME).is_file() and starts_with(path, _OBJECT_COLUMNS):
-            path.unlink()
-        elif path.exists() and self._options.objects:
-            self.summary.renamed[path] = rename_as_old(path)
+        with self._folder.writing(self._output / SETTINGS_NAME) as partial:
+            write_settings(partial, self._settings, self._options)
         self._state.begin()
         try:
             self._state.convert_tables(self._options.csv_separator)
@@ -148,7 +138,10 @@ class _Batch:
         self._write_table()
         if self._options.objects and (tables := self._state.finished_outputs(OBJECTS_ENDING)):
             self.summary.objects = self._output / OBJECTS_NAME
-            join_tables(self.summary.objects, "input", tables)
+            with self._folder.writing(self.summary.objects) as partial:
+                join_tables(partial, "input", tables)
+        self.summary.edited = sum(map(bool, self._state.edited.values()))
+        self._folder.compact()
 
     def _work(self, jobs: int, client: Any, progress: Progress, cancel: Cancel | None) -> None:
         pending, handed_out, settings = self._state.pending, {}, self._settings
@@ -182,6 +175,10 @@ class _Batch:
         self.summary.cancelled = done < len(pending)
 
     def _finish(self, source: Input, job: Job, result: FileResult) -> None:
+        if result.outputs and not self._has_new_masks:
+            # An earlier table of objects goes before the first of its masks is replaced.
+            self._folder.discard(self._output / OBJECTS_NAME)
+            self._has_new_masks = True
         try:
             self._state.move_into_place(source, job.prefix, result)
         except OSError as error:
@@ -205,7 +202,8 @@ class _Batch:
         started, path = monotonic(), self._output / TABLE_NAME
         try:
             rows = chain(self._state.rows(self._state.inputs), self._problems)
-            write_table(path, rows, self._options.csv_separator)
+            with self._folder.writing(path) as partial:
+                write_table(partial, rows, self._options.csv_separator)
         finally:
             pause = max(_TABLE_SECONDS, (monotonic() - started) / _TABLE_TIME_SHARE)
             self._table_due = monotonic() + pause

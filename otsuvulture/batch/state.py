@@ -1,7 +1,6 @@
 """The state of one batch: what is done already, what is left, and the table of both."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,10 +11,17 @@ from otsuvulture.batch.outputs import OBJECTS_ENDING, TEXT_COLUMNS, output_kinds
 from otsuvulture.batch.record import Entry, Record
 from otsuvulture.batch.rows import Row
 from otsuvulture.batch.work import FileResult
+from otsuvulture.errors import InputError
+from otsuvulture.io import open_image
 from otsuvulture.io.files import flush_folder
+from otsuvulture.io.output_folder import OutputFolder, checksum
 from otsuvulture.io.tables import change_separator, separator_of
 from otsuvulture.settings import Settings
 from otsuvulture.settings.output import OutputOptions
+
+_MASK_KINDS = ("mask", "labels", "instances")
+"""The outputs that people correct by hand. An edited one stays in place until ``overwrite``."""
+_EDITED = "{name} was edited by hand and is kept; the tables are of the mask before that edit."
 
 
 class BatchState:
@@ -24,7 +30,7 @@ class BatchState:
     def __init__(
         self,
         inputs: Sequence[Input],
-        output: Path,
+        folder: OutputFolder,
         record: Record,
         settings: Settings,
         options: OutputOptions,
@@ -34,12 +40,24 @@ class BatchState:
         kinds = output_kinds(settings, options)
         owners = {name: entry.input for name, entry in record.entries.items()}
         inputs = _as_recorded(inputs, set(owners.values()))
-        self.inputs, self._output, self._record, self._kinds = inputs, output, record, kinds
+        self.inputs, self._folder, self._record, self._kinds = inputs, folder, record, kinds
+        self._output, self._overwrite, self._max_pixels = (
+            folder.path,
+            overwrite,
+            settings.max_pixels,
+        )
         protected = {*(each.location for each in inputs), *owners.values()}
         if settings.roi is not None:
             protected.add(str(Path(settings.roi).resolve()))
-        self._output_names = OutputNames(output, owners, protected, kinds, record.origin)
+        self._output_names = OutputNames(
+            folder.path, owners, protected, kinds, self._is_output, options.mask_format
+        )
         self._names = self._output_names.assign(inputs)
+        self.avoided = self._output_names.avoided
+        for each in inputs:
+            self._claim_recorded(each)
+        self.edited: dict[Input, list[str]] = {}
+        """The endings of the finished inputs' masks that were edited by hand, and are kept."""
         # Taken before any input is read: one that changes meanwhile is done again next time.
         shared = fingerprints.of_settings(settings, options)
         self._fingerprints = {each: fingerprints.of_work(each.location, shared) for each in inputs}
@@ -69,11 +87,12 @@ class BatchState:
         for source in self.skipped if "objects" in self._kinds else ():
             entry, path = self._entry(source), self.path(source, OBJECTS_ENDING)
             if separator_of(path) != separator:
-                change_separator(path, separator, TEXT_COLUMNS)
+                with self._folder.writing(path) as partial:
+                    change_separator(path, partial, separator, TEXT_COLUMNS)
                 entry = replace(
                     entry,
                     outputs={**entry.outputs, OBJECTS_ENDING: path.stat().st_size},
-                    digests={**entry.digests, OBJECTS_ENDING: fingerprints.of_content(path)},
+                    digests={**entry.digests, OBJECTS_ENDING: checksum(path)},
                 )
                 self._record.finish(entry, self._record.rows(entry.name))
 
@@ -83,24 +102,40 @@ class BatchState:
         Only the holder of the folder's lock does this, so a task that outlives its batch on a
         cluster cannot overwrite the masks of the next.
         """
-        for ending in result.outputs:
-            Path(prefix + ending).replace(self.path(source, ending))
-        if result.outputs:
-            flush_folder(Path(prefix).parent)
+        if not result.outputs:
+            return
+        # Looked for only now, since a mask may be edited while the batch runs.
+        edited = [] if self._overwrite else self._edited_masks(source)
+        endings = (end for end in result.outputs if kind_of(end) not in map(kind_of, edited))
+        self._folder.place({self.path(source, end): Path(prefix + end) for end in endings})
+        flush_folder(Path(prefix).parent)
+        self.edited[source] = edited
 
     def finish(self, source: Input, result: FileResult) -> None:
         """Record an input's result, and delete its older outputs, which no longer match."""
         entry = self._entry(source)
         if result.outputs:
             self._written.add(source)
-            for ending in entry.outputs.keys() - result.outputs.keys():
-                path = self.path(source, ending)
-                if self._is_intact(source, ending) and not self._output_names.is_protected(path):
-                    with suppress(OSError):
-                        path.unlink()
+            edited = self.edited[source]
+            outputs = {
+                ending: size
+                for ending, size in result.outputs.items()
+                if kind_of(ending) not in map(kind_of, edited)
+            }
+            digests = {ending: result.digests[ending] for ending in outputs}
+            for ending in edited:
+                outputs[ending], digests[ending] = entry.outputs[ending], ""
+            left = set()
+            for ending in entry.outputs.keys() - outputs.keys():
+                if not self._output_names.is_protected(path := self.path(source, ending)):
+                    self._folder.discard(path)
+                if path.exists():
+                    left.add(kind_of(ending))
             is_whole = all(row.status != "error" for row in result.rows)
             fingerprint = self._fingerprints[source] if is_whole else ""
-            entry = Entry(entry.name, entry.input, fingerprint, result.outputs, (), result.digests)
+            entry = Entry(
+                entry.name, entry.input, fingerprint, outputs, tuple(sorted(left)), digests
+            )
         self._record.finish(entry, result.rows)
 
     def rows(self, sources: Iterable[Input]) -> Iterator[Row]:
@@ -111,6 +146,8 @@ class BatchState:
     def with_paths(self, source: Input, rows: Iterable[Row]) -> Iterator[Row]:
         """Fill in paths as this run spells them; the run that did the work may have differed."""
         paths = {kind_of(end): str(self.path(source, end)) for end in self._entry(source).outputs}
+        names = (self.path(source, ending).name for ending in self.edited.get(source, ()))
+        notes = [_EDITED.format(name=name) for name in names]
         for row in rows:
             written = {} if row.status == "error" else paths
             yield replace(
@@ -119,6 +156,7 @@ class BatchState:
                 status="skipped" if source in self.skipped else row.status,
                 mask=written.get("mask"),
                 labels=written.get("labels"),
+                warnings=" ".join([*notes, row.warnings]).strip(),
             )
 
     def finished_outputs(self, ending: str) -> list[tuple[str, Path]]:
@@ -142,21 +180,52 @@ class BatchState:
     def _is_done(self, source: Input) -> bool:
         entry = self._entry(source)
         wanted = [ending for ending in entry.outputs if kind_of(ending) in self._kinds]
-        return (
-            bool(entry.fingerprint)
-            and entry.fingerprint == self._fingerprints[source]
-            and set(map(kind_of, wanted)) == set(self._kinds)
-            and all(self._is_intact(source, ending) for ending in wanted)
-        )
+        is_current = entry.fingerprint and entry.fingerprint == self._fingerprints[source]
+        if not is_current or set(map(kind_of, wanted)) != set(self._kinds):
+            return False
+        changed = [ending for ending in wanted if not self._is_intact(source, ending)]
+        if not all(self._is_edited(source, ending) for ending in changed):
+            return False
+        self.edited[source] = [ending for ending in changed if kind_of(ending) in _MASK_KINDS]
+        return True
 
     def _is_intact(self, source: Input, ending: str) -> bool:
         entry, path = self._entry(source), self.path(source, ending)
         digest = entry.digests.get(ending)
         try:
             is_same_size = path.stat().st_size == entry.outputs[ending]
-            return is_same_size and (digest is None or digest == fingerprints.of_content(path))
+            return is_same_size and (digest is None or digest == checksum(path))
         except OSError:
             return False
+
+    def _edited_masks(self, source: Input) -> list[str]:
+        kinds, endings = set(_MASK_KINDS) & set(self._kinds), self._entry(source).outputs
+        return [end for end in endings if kind_of(end) in kinds and self._is_edited(source, end)]
+
+    def _is_edited(self, source: Input, ending: str) -> bool:
+        """An image that is not as we wrote it was edited if it still decodes, and else damaged."""
+        if self._folder.owns(path := self.path(source, ending)):
+            return False
+        try:
+            with open_image(path, max_pixels=self._max_pixels) as file:
+                for plane in file.planes():
+                    file.read(plane)
+        except (InputError, OSError):
+            return False
+        return True
+
+    def _is_output(self, path: str) -> bool:
+        return self._folder.knows(Path(path)) or self._record.origin(path) is not None
+
+    def _claim_recorded(self, source: Input) -> None:
+        """Earlier releases kept checksums only in the record, and 0.1.0 only sizes."""
+        entry = self._entry(source)
+        for ending in entry.outputs:
+            path = self.path(source, ending)
+            if digest := entry.digests.get(ending):
+                self._folder.claim(path, digest)
+            elif not self._folder.knows(path) and self._is_intact(source, ending):
+                self._folder.claim(path, checksum(path))
 
 
 def _as_recorded(inputs: Sequence[Input], recorded: set[str]) -> list[Input]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from otsuvulture.batch.rows import Row
+from otsuvulture.io.output_folder import describe_backups
 from otsuvulture.pipeline.wording import spell_gap
 from otsuvulture.threshold import HIT
 from otsuvulture.threshold.classic import LOCAL
@@ -33,8 +34,12 @@ class Summary:
     """For each channel, the inputs that got each of ``auto``'s readings, with its flags."""
     unlisted: int = 0
     """Inputs of earlier batches that have masks in the folder but no rows in this table."""
-    renamed: dict[Path, Path] = field(default_factory=dict)
-    """The new names of the user's own files that were in the way."""
+    edited: int = 0
+    """Inputs whose mask was edited by hand, and is kept."""
+    avoided: set[str] = field(default_factory=set)
+    """The user's files whose names new outputs would otherwise have had."""
+    backups: dict[Path, Path] = field(default_factory=dict)
+    """The former path of each file that was in the way, by its new one."""
     cancelled: bool = False
     table: Path | None = None
     """The results table, once it is written."""
@@ -83,7 +88,7 @@ class Summary:
         elif self.checked:
             runs = "" if self.checked == 1 else f" in all {self.checked:,} runs"
             lines.append(f"The swarm found the exact optimum{runs}.")
-        lines += [f"Your own '{old}' is now '{new}'." for old, new in self.renamed.items()]
+        lines += self._of_users_files()
         if self.unlisted:
             lines.append(
                 f"The table leaves out {_counted(self.unlisted, 'input')} of earlier batches; "
@@ -92,6 +97,22 @@ class Summary:
         if self.cancelled:
             lines.append("Stopped early; the same batch carries on from here.")
         return lines
+
+    def _of_users_files(self) -> list[str]:
+        lines = []
+        if self.edited:
+            lines.append(
+                f"Kept the hand-edited mask of {_counted(self.edited, 'input')}; "
+                "the tables do not measure those edits."
+            )
+        if self.avoided:
+            more = len(self.avoided) - 1
+            others = f" and {_counted(more, 'other file')}" if more else ""
+            lines.append(
+                f"Left your own '{Path(min(self.avoided))}'{others} alone; "
+                "the table gives the new masks' names."
+            )
+        return lines + describe_backups(self.backups)
 
 
 def _of_choices(choices: dict[tuple[str, str], set[str]], where: str) -> Iterator[str]:

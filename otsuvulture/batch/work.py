@@ -9,7 +9,6 @@ from pathlib import Path
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
-from otsuvulture.batch.fingerprints import of_content
 from otsuvulture.batch.outputs import Outputs
 from otsuvulture.batch.rows import Row
 from otsuvulture.errors import (
@@ -21,6 +20,7 @@ from otsuvulture.errors import (
     stop_if_cancelled,
 )
 from otsuvulture.io import Image, ImageFile, Pixels, open_image
+from otsuvulture.io.output_folder import checksum
 from otsuvulture.parallel import WorkerDied, run_tasks
 from otsuvulture.pipeline import Pipeline, Result, pools_by_channel
 from otsuvulture.pipeline.blocks import Block
@@ -88,7 +88,7 @@ def segment_file(
                 rows = _write_blocks(job, answers, outputs, started, progress)
             if any(row.status != "error" for row in rows):
                 outputs.save()
-            digests = {ending: of_content(Path(job.prefix + ending)) for ending in outputs.written}
+            digests = {ending: checksum(Path(job.prefix + ending)) for ending in outputs.written}
             return FileResult(rows, outputs.written, digests)
     except CancelledError:
         raise

@@ -15,29 +15,30 @@ from otsuvulture.benchmark.report_page import PAGE
 from otsuvulture.benchmark.results import Results
 from otsuvulture.benchmark.summary import describe, overview_tables, problem_tables
 from otsuvulture.errors import Cancel, Progress, stop_if_cancelled
-from otsuvulture.io.files import PathLike, write_text
+from otsuvulture.io.files import write_text
+from otsuvulture.io.output_folder import OutputFolder
 from otsuvulture.plots.saving import save_figure
 from otsuvulture.plots.style import apply_theme
 from otsuvulture.version import __version__
 
 
 def write_report(
-    folder: PathLike,
+    folder: OutputFolder,
     results: Results,
     *,
     cancel: Cancel | None = None,
     progress: Progress | None = None,
 ) -> Path:
     """Write runs.csv, summary.md, summary.tex, figures/ and report.html; give the last's path."""
-    folder = Path(folder)
-    write_runs(folder / "runs.csv", results)
+    with folder.writing(folder.path / "runs.csv") as partial:
+        write_runs(partial, results)
     overview = overview_tables(results)
     details = [problem_tables(results, problem) for problem in results.problems]
     every = [*overview, *(each for own in details for each in own)]
     title, facts = results.study.title, " ".join(describe(results))
     markdown = f"# {markdown_text(title)}", markdown_text(facts), *map(as_markdown, every)
-    write_text(folder / "summary.md", "\n\n".join(markdown) + "\n")
-    write_text(folder / "summary.tex", latex_document(title, facts, every))
+    _write(folder, "summary.md", "\n\n".join(markdown) + "\n")
+    _write(folder, "summary.tex", latex_document(title, facts, every))
 
     sections = []
     for number, (problem, tables) in enumerate(zip(results.problems, details, strict=True), 1):
@@ -58,12 +59,19 @@ def write_report(
         sections=sections,
         version=__version__,
     )
-    write_text(folder / "report.html", page)
-    return folder / "report.html"
+    _write(folder, "report.html", page)
+    folder.compact()
+    return folder.path / "report.html"
 
 
-def _keep(figure: Figure, folder: Path, stem: str) -> str:
+def _write(folder: OutputFolder, name: str, text: str) -> None:
+    with folder.writing(folder.path / name) as partial:
+        write_text(partial, text)
+
+
+def _keep(figure: Figure, folder: OutputFolder, stem: str) -> str:
     """Save a figure, and give it back in Base64."""
-    path = folder / "figures" / f"{stem}.png"
-    save_figure(apply_theme(figure), path)
+    path = folder.path / "figures" / f"{stem}.png"
+    with folder.writing(path) as partial:
+        save_figure(apply_theme(figure), partial)
     return b64encode(path.read_bytes()).decode()

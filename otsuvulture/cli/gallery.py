@@ -9,6 +9,7 @@ from pathlib import Path
 
 from otsuvulture.cli.main import say
 from otsuvulture.cli.progress import progress_bar
+from otsuvulture.cli.saving import saving
 from otsuvulture.cli.settings_flags import add_settings_flags, settings_from_flags
 from otsuvulture.errors import InputError, Progress
 from otsuvulture.io import open_image
@@ -47,7 +48,8 @@ def run(arguments: argparse.Namespace) -> int:
     with progress_bar("method") as progress:
         trials = _counted(try_all(image, settings), progress)
         sheet = gallery_sheet(image.pixels, trials, f"{path.name} {plane.label}".strip())
-    save_figure(sheet, output)
+    with saving(output) as partial:
+        save_figure(sheet, partial)
     say(f"Saved the sheet: {output}")
     if count > 1:
         say(f"It shows plane {arguments.plane}; --plane takes 0 to {count - 1}.")

@@ -6,6 +6,7 @@ from otsuvulture.batch.discovery import Discovery
 from otsuvulture.batch.naming import split_output
 from otsuvulture.errors import InputError, MissingFileError
 from otsuvulture.io.files import identity
+from otsuvulture.io.output_folder import original_name
 from otsuvulture.metrics.mask_files import Pair, pair_files
 
 
@@ -32,11 +33,16 @@ def find_pairs(masks: Path, truth: Path, kind: str, *, of_images: bool = False) 
     return pairs if truth.is_dir() else [pair for pair in pairs if pair.truth]
 
 
+def _is_backup(location: str, _folder: str) -> bool:
+    original = original_name(location)
+    return original != location and bool(split_output(original))
+
+
 def _files(place: Path, other: Path, kind: str) -> dict[str, Path]:
     """Find the images in a place; of a batch's outputs, only those of a ``kind`` or the masks."""
     if not place.is_dir():
         return {place.name: place}
-    found = Discovery([place], other, lambda _location, _folder: False)
+    found = Discovery([place], other, _is_backup)
     for problem in found.problems.values():
         raise InputError(problem)
     outputs = {each.relative: split_output(each.relative) for each in found.inputs}

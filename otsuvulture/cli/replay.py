@@ -9,6 +9,7 @@ from pathlib import Path
 
 from otsuvulture.cli.main import say
 from otsuvulture.cli.progress import progress_bar
+from otsuvulture.cli.saving import saving
 from otsuvulture.cli.settings_flags import add_settings_flags, settings_from_flags
 from otsuvulture.errors import InputError
 from otsuvulture.io import open_image
@@ -53,11 +54,9 @@ def run(arguments: argparse.Namespace) -> int:
     _check(arguments, settings)
     preprocessed, settings = _preprocess(arguments.image, arguments.plane, settings)
     replay = record_run(ReducedImage.of(Path(arguments.image).name, preprocessed), settings)
-    with progress_bar("picture") as progress:
+    with saving(arguments.output) as path, progress_bar("picture") as progress:
         theme = _THEMES[arguments.theme]
-        shown = save_gif(
-            replay, arguments.output, theme=theme, shown=arguments.show, progress=progress
-        )
+        shown = save_gif(replay, path, theme=theme, shown=arguments.show, progress=progress)
     say(describe_best(replay, replay.last))
     say(f"Saved {shown:,} of {replay.last:,} iterations: {arguments.output}")
     return 0

@@ -46,7 +46,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--json", action="store_true", help="print each row as a line of JSON on standard output"
     )
     running = parser.add_argument_group("running")
-    running.add_argument("--overwrite", action="store_true", help="redo work that is finished")
+    running.add_argument(
+        "--overwrite",
+        action="store_true",
+        help="redo work that is finished; a mask that you edited is kept as NAME_mask-old",
+    )
     running.add_argument(
         "--jobs", type=int, metavar="N", help="how many processes (default: one for each core)"
     )
@@ -94,7 +98,9 @@ def _summarise(summary: Summary, rows: list[Row]) -> None:
             say(_line(row))
     for sentence in summary.sentences():
         say(sentence)
-    if summary.statuses["skipped"]:
+    if summary.edited:
+        say("--overwrite redoes finished work, and keeps an edited mask as NAME_mask-old.")
+    elif summary.statuses["skipped"]:
         say("--overwrite redoes finished work.")
     if summary.table:
         say(f"Results: {summary.table}")

@@ -1,7 +1,6 @@
 """What ``compare`` and ``benchmark`` share: a study's flags, and running it to a report."""
 
 import argparse
-import sys
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -15,8 +14,10 @@ from otsuvulture.benchmark.results import Results
 from otsuvulture.benchmark.runs import Run
 from otsuvulture.benchmark.study import Study, assign_parameters, equal_evaluations, run_study
 from otsuvulture.benchmark.summary import describe, overview_tables
+from otsuvulture.cli.main import say
 from otsuvulture.cli.progress import progress_bar
 from otsuvulture.errors import InputError, printable
+from otsuvulture.io.output_folder import OutputFolder, describe_backups
 from otsuvulture.optimize import GROUPS, MAIN_METHODS, Limits
 from otsuvulture.optimize.checks import check_count
 from otsuvulture.parallel import available_cores
@@ -126,8 +127,8 @@ def check_folder(folder: Path) -> None:
 
 def run_and_report(study: Study, arguments: argparse.Namespace) -> None:
     """Run a study, print its overview, and write its report."""
-    folder = arguments.output
-    check_folder(folder)
+    check_folder(arguments.output)
+    folder = OutputFolder(arguments.output)
     runs: list[Run] = []
     try:
         jobs = arguments.jobs or available_cores()
@@ -138,8 +139,10 @@ def run_and_report(study: Study, arguments: argparse.Namespace) -> None:
                 progress(len(runs), study.size)
     except KeyboardInterrupt:
         if runs:
-            write_runs(folder / "runs-interrupted.csv", Results(study, runs))
-            print(f"Kept the finished runs in {folder / 'runs-interrupted.csv'}", file=sys.stderr)
+            path = folder.path / "runs-interrupted.csv"
+            with folder.writing(path) as partial:
+                write_runs(partial, Results(study, runs))
+            say(" ".join([*describe_backups(folder.backups), f"Kept the finished runs in {path}"]))
         raise
 
     from otsuvulture.benchmark.report import write_report
@@ -150,4 +153,5 @@ def run_and_report(study: Study, arguments: argparse.Namespace) -> None:
     print(printable(study.title), *describe(results), sep="\n")
     for table in overview_tables(results):
         print(f"\n{as_text(table)}")
-    print(f"\nThe report is {page}", file=sys.stderr)
+    for line in ("", *describe_backups(folder.backups), f"The report is {page}"):
+        say(line)

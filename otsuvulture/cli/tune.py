@@ -11,6 +11,7 @@ from pathlib import Path
 from otsuvulture.cli.main import INTERRUPTED, say
 from otsuvulture.cli.pairs import find_pairs
 from otsuvulture.cli.progress import progress_bar
+from otsuvulture.cli.saving import saving
 from otsuvulture.cli.settings_flags import add_option_flags, given_flags
 from otsuvulture.errors import InputError
 from otsuvulture.io.files import protect_inputs
@@ -51,7 +52,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("images", metavar="IMAGES", type=Path, help="an image, or a folder of them")
     add("truth", metavar="TRUTH", type=Path, help="its true mask or strokes, or a folder")
     add("-o", "--output", metavar="FILE", type=Path, required=True, help="the settings to write")
-    add("--overwrite", action="store_true", help="replace that file and the plot, if they exist")
+    add(
+        "--overwrite",
+        action="store_true",
+        help="replace that file and the plot, keeping them as NAME-old",
+    )
     add("--plot", metavar="FILE", type=Path, help="save the convergence as PNG, SVG or PDF")
     add(
         "--truth-values",
@@ -85,7 +90,8 @@ def run(arguments: argparse.Namespace) -> int:
     with progress_bar("evaluation") as progress:
         tuned = tune_examples(examples, plan, progress=progress)
     settings = Settings.create(**tuned.settings)
-    write_settings(arguments.output, settings)
+    with saving(arguments.output) as path:
+        write_settings(path, settings)
     _report(tuned, _MEASURES[kind], sum(bool(each.marks.any()) for each in examples), settings)
     saved = shlex.quote(str(arguments.output))
     say(f"Saved. Use it with: otsuvulture segment IMAGES -o FOLDER --settings {saved}")
@@ -96,7 +102,8 @@ def run(arguments: argparse.Namespace) -> int:
         figure = tuning_figure(
             tuned.history, tuned.trial_scores, tuned.start_score, _MEASURES[kind]
         )
-        save_figure(figure, arguments.plot)
+        with saving(arguments.plot) as path:
+            save_figure(figure, path)
     return 0 if tuned.is_complete else INTERRUPTED
 
 

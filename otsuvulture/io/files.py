@@ -26,7 +26,7 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
     try:
         with partial.open("w+b") as stream:
             yield stream
-        _flush(partial, os.O_RDWR)  # Opened anew, since writers may close the stream.
+        flush_file(partial)  # Opened anew, since writers may close the stream.
         partial.replace(target)
     except OSError as error:
         if error.errno and error.filename in (None, str(partial)):
@@ -40,6 +40,11 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
 def partial_path(target: Path) -> Path:
     """Give a new hidden name beside ``target``, for a file that is to take its place."""
     return target.with_name(f".{os.urandom(8).hex()}{PARTIAL_SUFFIX}")
+
+
+def flush_file(path: Path) -> None:
+    """Make a file's content outlast a power cut."""
+    _flush(path, os.O_RDWR)
 
 
 def flush_folder(folder: Path) -> None:

@@ -41,8 +41,10 @@ def join_tables(path: PathLike, column: str, tables: Sequence[tuple[str, Path]])
     _write(path, [column, *columns], lines(), separator)
 
 
-def change_separator(path: Path, separator: str, text_columns: Container[str]) -> None:
-    """Rewrite a table with another separator, and its numbers with that one's decimal mark."""
+def change_separator(
+    path: Path, target: Path, separator: str, text_columns: Container[str]
+) -> None:
+    """Copy a table with another separator, and its numbers with that one's decimal mark."""
     old, new = DECIMAL_MARKS[separator_of(path)], DECIMAL_MARKS[separator]
     header, *cells = _read(path)
     lines = (
@@ -52,17 +54,12 @@ def change_separator(path: Path, separator: str, text_columns: Container[str]) -
         ]
         for line in cells
     )
-    _write(path, header, lines, separator)
+    _write(target, header, lines, separator)
 
 
 def separator_of(path: Path) -> str:
     """Give the separator that follows the name of a table's first column."""
     return next((letter for letter in _start(path) if letter in DECIMAL_MARKS), ",")
-
-
-def starts_with(path: Path, columns: Sequence[str]) -> bool:
-    """Tell whether a file is a table with these first columns."""
-    return _start(path).startswith(tuple(each.join(columns) for each in DECIMAL_MARKS))
 
 
 def _start(path: Path) -> str:

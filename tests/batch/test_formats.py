@@ -151,7 +151,7 @@ def test_semicolons_bring_decimal_commas_to_numbers_alone_also_on_resuming(batch
     written = []
     for separator, mark, status in (";,o", ",.s", ";,s"):
         rows = batch(name, extras=["objects"], window=1, csv_separator=separator)
-        assert (rows[0].status[0], batch.summary.renamed) == (status, {})
+        assert (rows[0].status[0], batch.summary.backups) == (status, {})
         result = read_table("out/results.csv", separator)[0]
         assert (result["input"], result["object_fraction"]) == (name, f"0{mark}25")
         for table in tables:

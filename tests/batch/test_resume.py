@@ -229,7 +229,9 @@ def test_a_users_own_table_and_settings_are_kept(draw, batch, table):
     for name in ("results.csv", "results-old.csv", "settings.toml"):
         Path(name).write_text(f"my {name}")
     batch("a.png", output=".")
-    assert "Your own 'settings.toml' is now 'settings-old.toml'." in batch.summary.sentences()
+    assert (
+        "The earlier 'settings.toml' is kept as 'settings-old.toml'." in batch.summary.sentences()
+    )
     batch("a.png", output=".")
     assert {path.name: path.read_text() for path in Path().glob("*-old*")} == {
         "results-old.csv": "my results-old.csv",

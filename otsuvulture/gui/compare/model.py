@@ -19,6 +19,7 @@ from otsuvulture.gui.events import Event
 from otsuvulture.gui.segment.model.segmentation import Segmenter
 from otsuvulture.gui.segment.model.session import Session
 from otsuvulture.gui.workers import Job, Policy, Workers
+from otsuvulture.io.output_folder import OutputFolder, describe_backups
 from otsuvulture.optimize import Limits
 from otsuvulture.parallel import available_cores
 from otsuvulture.settings import EXHAUSTIVE
@@ -88,7 +89,8 @@ class Comparison:
         def work(_job: Job) -> str:
             from otsuvulture.benchmark.report import write_report
 
-            return f"Saved {write_report(folder, results)}"
+            page = write_report(files := OutputFolder(folder), results)
+            return " ".join([*describe_backups(files.backups), f"Saved {page}"])
 
         self._workers.informed.emit("Writing the report…")
         self._writer.submit(work, self._workers.informed.emit)

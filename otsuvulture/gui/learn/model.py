@@ -13,6 +13,7 @@ from otsuvulture.gui.segment.model.segmentation import Segmentation
 from otsuvulture.gui.segment.model.source import FIRST_SAMPLE
 from otsuvulture.gui.workers import Job, Workers
 from otsuvulture.io import Image, read_image
+from otsuvulture.io.output_folder import OutputFolder, describe_backups
 from otsuvulture.pipeline import Pipeline
 from otsuvulture.plots.colours import Theme
 from otsuvulture.samples import sample_path
@@ -183,20 +184,22 @@ class GifExport:
 
     def start(self, replay: Replay, path: Path, theme: Theme) -> None:
         """Begin to save. A file that is there stays as it is until the new one is whole."""
+        folder = OutputFolder(path.parent, is_listed=False)
 
         def work(job: Job) -> int:
-            from otsuvulture.teaching.replay.gif import save_gif
+            from otsuvulture.teaching.replay.gif import check_gif_name, save_gif
 
             def report(done: int, total: int) -> None:
                 job.send(self._set, 100 * done // total)
 
-            return save_gif(replay, path, theme=theme, cancel=job.cancelled, progress=report)
+            check_gif_name(path)
+            with folder.writing(path) as aside:
+                return save_gif(replay, aside, theme=theme, cancel=job.cancelled, progress=report)
 
         def done(shown: int) -> None:
             self._set(None)
-            self._workers.informed.emit(
-                f"Saved {shown} of {replay.last:,} iterations as {path.name}."
-            )
+            saved = f"Saved {shown} of {replay.last:,} iterations as {path.name}."
+            self._workers.informed.emit(" ".join([saved, *describe_backups(folder.backups)]))
 
         self._worker.submit(work, done, self._fail)
         self._set(0)

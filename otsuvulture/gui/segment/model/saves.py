@@ -10,17 +10,22 @@ from otsuvulture.errors import Cancel, CancelledError, InputError, Progress, sto
 from otsuvulture.gui.events import Event
 from otsuvulture.gui.workers import Job, Policy, Workers
 from otsuvulture.io.files import atomic_write, protect_inputs
+from otsuvulture.io.output_folder import OutputFolder, describe_backups
 
 Write = Callable[[Path, Cancel, Progress], str | None]
 """Writes a file, and may return a sentence on what is missing from it."""
 
 
 class Saves:
-    """A file is made elsewhere and then put in its place, so a cancelled save changes nothing."""
+    """A file is made elsewhere and then put in its place, so a cancelled save changes nothing.
+
+    What it replaces is kept as a backup, unless this window or a batch wrote that.
+    """
 
     def __init__(self, workers: Workers) -> None:
         self._workers, self._worker = workers, workers.worker(Policy.QUEUE)
         self._stop = Flag()
+        self._folders: dict[Path, OutputFolder] = {}
         self.steps = 0, 0
         """How many are done, of how many; none where that is not known."""
         self.changed: Event[[]] = Event()
@@ -42,17 +47,27 @@ class Saves:
         """Write a file that is none of the ``inputs``; ``then`` is called once it is whole."""
         stop, workers = self._stop, self._workers
 
-        def work(job: Job) -> bool:
+        def work(job: Job) -> str | None:
             protect_inputs(path, *inputs)
+            if path.parent not in self._folders:
+                self._folders[path.parent] = OutputFolder(path.parent, is_listed=False)
+            folder = self._folders[path.parent]
+            folder.backups.clear()
             try:
-                _write_aside(path, write, stop.is_set, lambda *steps: job.send(self._count, steps))
+                with folder.writing(path) as partial:
+                    missing = _write_aside(
+                        path, partial, write, stop.is_set, lambda *n: job.send(self._count, n)
+                    )
             except CancelledError:
-                return False
-            return True
+                return None
+            backups = describe_backups(folder.backups)
+            if missing:
+                raise InputError(" ".join([missing, *backups]))
+            return ". ".join([f"Saved {path}{note}", *backups])
 
-        def done(is_saved: bool) -> None:
-            workers.informed.emit(f"Saved {path}{note}" if is_saved else f"Did not save {path}")
-            if is_saved:
+        def done(saved: str | None) -> None:
+            workers.informed.emit(saved or f"Did not save {path}")
+            if saved:
                 then()
 
         def fail(sentence: str) -> None:
@@ -72,7 +87,9 @@ class Saves:
         self.changed.emit()
 
 
-def _write_aside(path: Path, write: Write, cancel: Cancel, progress: Progress) -> None:
+def _write_aside(
+    path: Path, target: Path, write: Write, cancel: Cancel, progress: Progress
+) -> str | None:
     with TemporaryDirectory() as folder:
         aside = Path(folder, path.name)
         try:
@@ -80,7 +97,6 @@ def _write_aside(path: Path, write: Write, cancel: Cancel, progress: Progress) -
         except InputError as error:
             raise InputError(str(error).replace(str(aside), str(path))) from None
         stop_if_cancelled(cancel)
-        with aside.open("rb") as made, atomic_write(path) as stream:
+        with aside.open("rb") as made, atomic_write(target) as stream:
             shutil.copyfileobj(made, stream)
-    if missing:
-        raise InputError(missing)
+    return missing
