@@ -94,7 +94,7 @@ def refuse_keywords(misspelt: Iterable[str], function: Callable[..., object]) ->
 
 def silence_decoders() -> None:
     """Hide image decoders' warnings. This lasts for the process, so it is for our own ones."""
-    warnings.filterwarnings("ignore", module=r"(PIL|pillow_heif|pydicom|tifffile)\b")
+    warnings.filterwarnings("ignore", module=r"(PIL|pi_heif|pillow_heif|pydicom|tifffile)\b")
 
 
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:

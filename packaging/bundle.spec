@@ -9,7 +9,7 @@ from unused import MODULES, without_unused
 
 # These are imported by name, or only when first used, where PyInstaller cannot see it. Its own
 # run-time hook for pkgutil then lets otsuvulture.io.formats list its modules.
-late = ["otsuvulture", "imagecodecs", "minionpy", "pillow_heif", "pydicom.pixels"]
+late = ["otsuvulture", "imagecodecs", "minionpy", "pi_heif", "pydicom.pixels"]
 readers = ["czifile", "liffile", "nd2", "nibabel", "pypdfium2"]
 backends = ["agg", "pdf", "svg"]
 

@@ -27,14 +27,14 @@ def pdf_page(width, height, drawing, entries=""):
     return f"/MediaBox [0 0 {width} {height}] {entries}", drawing
 
 
-def pdf(pages, objects=(), trailer=""):
+def pdf(pages, objects=(), trailer="", catalogue=""):
     """``objects`` are numbered from 3, and a page draws them as /X3 and so on; /F is a font."""
     first = 3 + len(objects)
     names = " ".join(f"/X{number} {number} 0 R" for number in range(3, first))
     font = "/F << /Type /Font /Subtype /Type1 /BaseFont /Helvetica >>"
     kids = " ".join(f"{first + 2 * number} 0 R" for number in range(len(pages)))
     bodies = [
-        b"<< /Type /Catalog /Pages 2 0 R >>",
+        f"<< /Type /Catalog /Pages 2 0 R {catalogue} >>".encode(),
         f"<< /Type /Pages /Count {len(pages)} /Kids [{kids}] "
         f"/Resources << /XObject << {names} >> /Font << {font} >> >> >>".encode(),
         *objects,

@@ -107,7 +107,7 @@ def _segment_blocks(
     def read(block: Block) -> Image:
         return block.read(file.image, settings)
 
-    roi = read_region(settings)
+    roi = read_region(settings, file)
     choices: dict[str, Choice] = {}
     if settings.preset == AUTO:
         from otsuvulture.selection.auto import choose_for_stack

@@ -1,14 +1,16 @@
 """Writing black-and-white pages as one PDF, each on paper of its own size."""
 
+from collections.abc import Sequence
+
+from otsuvulture.errors import InputError
 from otsuvulture.io.fax import CodedPage, CodedPages
 from otsuvulture.io.files import PathLike, atomic_write
+from otsuvulture.io.layout import Series
 
 _DEFAULT_DPI = 300
 _POINTS_PER_INCH = 72
-_SMALLEST_PAPER, _LARGEST_PAPER = (
-    3,
-    14_400,
-)  # in points: the limits in annex C of the PDF 1.7 standard
+_SMALLEST_PAPER, _LARGEST_PAPER = 3, 14_400  # in points; annex C of the PDF 1.7 standard
+_LONGEST_SIDE = 65_535  # PDFium, and so Chrome, draws no larger fax-coded picture.
 _FIRST_PAGE, _OBJECTS_PER_PAGE = 3, 3  # After the catalogue and the list: page, drawing, picture.
 
 
@@ -20,6 +22,14 @@ class PdfWriter(CodedPages):
     """
 
     suffix = ".pdf"
+
+    def __init__(self, series: Sequence[Series], *, invert: bool = False) -> None:
+        if (side := max(max(each.height, each.width) for each in series)) > _LONGEST_SIDE:
+            raise InputError(
+                f"A mask with a side of {side:,} pixels is too large for PDF viewers, which stop "
+                f"at {_LONGEST_SIDE:,}; save it as g4 or tiff."
+            )
+        super().__init__(series, invert=invert)
 
     def save(self, path: PathLike) -> None:
         positions: list[int] = []

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from otsuvulture.errors import InputError, MissingFileError, refuse_keywords
+from otsuvulture.io.alignment import aligned
 from otsuvulture.io.channels import Channel, find_channel
 from otsuvulture.io.colour import Pixels, as_samples, ends_in_alpha, flattened
 from otsuvulture.io.files import PathLike
@@ -53,6 +54,10 @@ class ImageFile:
     def is_document(self) -> bool:
         """Whether its planes are the pages of a document, as a PDF's are."""
         return self._source.is_document
+
+    def aligned_with(self, image: "ImageFile") -> "ImageFile":
+        """Give a mask's planes in the order and the orientation of those of its ``image``."""
+        return replace(self, _source=aligned(self._source, image._source, str(self.path)))
 
     def mixes(self, channel: Channel) -> bool:
         """Tell whether a channel is worked out from whole planes, and is none of the file's own."""
@@ -228,9 +233,12 @@ def read_image(
         return luma(pixels) if as_gray else pixels
 
 
-def read_mask(path: PathLike, *, max_pixels: int = MAX_PIXELS) -> NDArray[np.bool_]:
+def read_mask(
+    path: PathLike, image: ImageFile | None = None, *, max_pixels: int = MAX_PIXELS
+) -> NDArray[np.bool_]:
     """Read a file of one plane as a mask: True where it is neither black nor transparent."""
     with open_image(path, max_pixels=max_pixels) as file:
+        file = file.aligned_with(image) if image else file
         plane, *others = file.planes()
         if others:
             raise InputError(

@@ -1,5 +1,6 @@
 """Writing planes as one TIFF on the axes of the file that they came from."""
 
+import math
 import re
 import zlib
 from collections.abc import Iterator, Sequence
@@ -7,11 +8,11 @@ from itertools import count, islice
 from typing import Any
 
 import numpy as np
-from tifffile import TiffWriter
+from tifffile import OmeXml, TiffWriter, imagej_description
 
 from otsuvulture.io.colour import Pixels
 from otsuvulture.io.files import PathLike, atomic_write
-from otsuvulture.io.layout import Series, conversion
+from otsuvulture.io.layout import Series, conversion, is_hyperstack
 from otsuvulture.io.plane_writer import PlaneWriter
 from otsuvulture.strips import strips
 
@@ -22,7 +23,7 @@ _RESOLUTION_UNITS = {"cm": "CENTIMETER", "inch": "INCH"}
 class StackWriter(PlaneWriter):
     """Takes boolean or 8-bit planes, or objects' numbers in int32, saved in 16 bits if they fit.
 
-    The TIFF is OME if asked for, ImageJ's where the axes allow it, and otherwise plain pages.
+    The TIFF is OME if asked for, ImageJ's too where the axes allow it, or else plain pages.
     Where the planes hold the numbers of so many ``classes``, ImageJ shows the last as white.
     """
 
@@ -33,7 +34,7 @@ class StackWriter(PlaneWriter):
     ) -> None:
         super().__init__(series, invert=invert)
         self._top = (classes or 256) - 1
-        self._ome = ome and all(set(each.axes) <= set("TZC") for each in series)
+        self._ome = ome and all(map(_has_known_axes, series))
         self._places: dict[int, tuple[int, list[int]]] = {}
         self._samples: tuple[int, ...] = ()
         self._type: type[np.unsignedinteger] = np.uint8
@@ -52,14 +53,17 @@ class StackWriter(PlaneWriter):
     def save(self, path: PathLike) -> None:
         is_big = self._spool.tell() > _CLASSIC_TIFF_BYTES
         first, *others = self._series
-        is_imagej = bool(
-            not (self._ome or others or is_big or self._type is np.uint32)
-            and re.fullmatch("T?Z?C?", first.axes)
-        ) and not (self._samples and "C" in first.axes)
-        numbers = count()
+        is_imagej = (
+            not (others or is_big or self._type is np.uint32)
+            and _has_known_axes(first)
+            and not (self._samples and "C" in first.axes)
+        )
+        # ImageJ knows one order of pages. Only OME can say that the axes have another.
+        is_ome = self._ome or (is_imagej and not is_hyperstack(self._series))
+        numbers = iter(_imagej_order(first).tolist()) if is_imagej else count()
         with (
             atomic_write(path) as stream,
-            TiffWriter(stream, bigtiff=is_big, imagej=is_imagej, ome=self._ome) as writer,
+            TiffWriter(stream, bigtiff=is_big, ome=is_ome and not is_imagej) as writer,
         ):
             for series in self._series:
                 writer.write(
@@ -70,8 +74,12 @@ class StackWriter(PlaneWriter):
                     compression="zlib",
                     software=self._note or None,
                     rowsperstrip=strips((series.height, series.width))[0].stop,
-                    **self._description(series, is_imagej),
+                    **self._description(series, is_imagej, is_ome),
                 )
+            if (
+                is_imagej
+            ):  # ImageJ reads the last description and OME the first, as Micro-Manager's.
+                writer.overwrite_description(self._imagej_text(first))
 
     def _strips(self, numbers: Iterator[int]) -> Iterator[bytes]:
         for number in numbers:
@@ -83,26 +91,56 @@ class StackWriter(PlaneWriter):
                     strip = zlib.compress(wide.astype(np.uint16).tobytes(), 1)
                 yield strip
 
-    def _description(self, series: Series, is_imagej: bool) -> dict[str, Any]:
+    def _description(self, series: Series, is_imagej: bool, is_ome: bool) -> dict[str, Any]:
         axes = {"axes": series.axes + "YX" + "S" * len(self._samples)}
         size = series.pixel_size
         if is_imagej:
-            resolution = size and (1 / size.x, 1 / size.y)
-            metadata = _imagej_metadata(series) | {"min": 0, "max": self._top}
             return {
-                "metadata": axes | metadata,
-                "resolution": resolution,
-                "resolutionunit": size and _RESOLUTION_UNITS.get(size.unit),
+                "resolution": size and (1 / size.x, 1 / size.y),
+                "resolutionunit": size and _RESOLUTION_UNITS.get(size.unit, "NONE"),
+                "description": self._ome_xml(series, axes) if is_ome else None,
             }
         unit = "inch" if size and size.unit == "inch" else "cm"
         density = size and size.density(unit)
         if density and max(density) >= 2**32:
             density = None
         return {
-            "metadata": axes | (_ome_metadata(series) if self._ome else {}),
+            "metadata": axes | (_ome_metadata(series) if is_ome else {}),
             "resolution": density,
             "resolutionunit": _RESOLUTION_UNITS[unit] if density else None,
         }
+
+    def _ome_xml(self, series: Series, axes: dict[str, str]) -> bytes:
+        """Describe a series on its own axes, with its pages in ImageJ's order."""
+        plane = series.height, series.width, *self._samples
+        stored = series.count, 1, 1, series.height, series.width, math.prod(self._samples)
+        ome = OmeXml()
+        ome.addimage(self._type, (*series.shape, *plane), stored, **axes, **_ome_metadata(series))
+        pages = []
+        for page, number in enumerate(_imagej_order(series)):
+            steps = zip(series.axes, np.unravel_index(number, series.shape), strict=True)
+            place = "".join(f' First{axis}="{step}"' for axis, step in steps)
+            pages.append(f'<TiffData IFD="{page}"{place} PlaneCount="1"/>')
+        return re.sub("<TiffData [^>]*/>", "".join(pages), ome.tostring(declaration=True)).encode()
+
+    def _imagej_text(self, series: Series) -> str:
+        lengths = dict(zip(series.axes, series.shape, strict=True))
+        plane = series.height, series.width, math.prod(self._samples)
+        metadata = _imagej_metadata(series)
+        shape = *(lengths.get(axis, 1) for axis in "TZC"), *plane
+        return imagej_description(
+            shape, "TZCYXS", rgb=bool(self._samples), min=0, max=self._top, **metadata
+        )
+
+
+def _has_known_axes(series: Series) -> bool:
+    return all(axis in "TZC" and series.axes.count(axis) == 1 for axis in series.axes)
+
+
+def _imagej_order(series: Series) -> Pixels:
+    """Give the planes' numbers with channels running fastest, then depth, then time."""
+    axes = [series.axes.index(axis) for axis in "TZC" if axis in series.axes]
+    return np.arange(series.count).reshape(series.shape).transpose(axes).ravel()
 
 
 def _imagej_metadata(series: Series) -> dict[str, Any]:

@@ -101,7 +101,7 @@ def score_files(
 ) -> Score:
     """Score one file against another. A stack counts as one volume."""
     with open_image(mask) as ours, open_image(truth) as theirs:
-        _check_planes(ours, theirs)
+        theirs = _matched(ours, theirs)
         return sum(
             map(score_mask, read_masks(ours, mask_values), read_masks(theirs, truth_values)),
             Score(),
@@ -117,20 +117,23 @@ def score_object_files(
     """Score pixels and objects. ``group`` numbers the planes in which an object counts once."""
     pixels, objects = Score(), ObjectScore()
     with open_image(mask) as ours, open_image(truth) as theirs:
-        _check_planes(ours, theirs)
+        theirs = _matched(ours, theirs)
         for numbers in group(ours.planes()):
             found, true = map(partial(read_instances, numbers), (ours, theirs), values)
             pixels, objects = pixels + score_mask(found, true), objects + score_objects(found, true)
     return pixels, objects
 
 
-def _check_planes(ours: ImageFile, theirs: ImageFile) -> None:
+def _matched(ours: ImageFile, theirs: ImageFile) -> ImageFile:
+    """Give the true mask with its planes as those of the mask are stored."""
+    theirs = theirs.aligned_with(ours)
     counts = len(ours.planes()), len(theirs.planes())
     if counts[0] != counts[1]:
         raise InputError(
             f"The mask has {counts[0]} planes but the true mask has {counts[1]}; "
             "give two of the same size."
         )
+    return theirs
 
 
 def read_instances(numbers: Sequence[int], file: ImageFile, chosen: ObjectValues) -> np.ndarray:

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from otsuvulture.errors import Cancel, Progress, stop_if_cancelled
-from otsuvulture.io import Image, read_mask
+from otsuvulture.io import Image, ImageFile, read_mask
 from otsuvulture.pipeline.blocks import Block
 from otsuvulture.pipeline.cache import forget, stage
 from otsuvulture.pipeline.objects import find_objects
@@ -72,9 +72,13 @@ def thresholder_for(settings: Settings, *, record: bool = False) -> Thresholder:
     return SwarmSearch(settings.classes, keywords)
 
 
-def read_region(settings: Settings) -> np.ndarray | None:
-    """Read the region mask that the settings name, if any."""
-    return None if settings.roi is None else read_mask(settings.roi, max_pixels=settings.max_pixels)
+def read_region(settings: Settings, image: ImageFile | None = None) -> np.ndarray | None:
+    """Read the region mask that the settings name, if any, in an ``image``'s orientation."""
+    return (
+        None
+        if settings.roi is None
+        else read_mask(settings.roi, image, max_pixels=settings.max_pixels)
+    )
 
 
 class Pool:

@@ -206,3 +206,28 @@ def test_the_samples_of_an_lsm_are_channels(count, tmp_path, shown):
     assert [row["channel"] for row in rows] == ["Ch1", "Ch2", "Ch3", "Ch4"][:count] * 2
     assert_allclose([float(row["area"]) for row in rows], 100)
     assert_allclose((size.x, size.y, size.z), (0.5, 0.5, 2))
+
+
+@pytest.mark.parametrize(("axis", "step"), [("slices", 1), ("frames", None)])
+def test_imagej_leaves_out_a_spacing_of_1(axis, step, tmp_path):
+    facts = imagej(f"images=5 {axis}=5 unit=micron", (4, 4))
+    tifffile.imwrite(tmp_path / "a.tif", np.array([SQUARE] * 5), metadata=None, **facts)
+    with open_image(tmp_path / "a.tif") as file:
+        assert file.series()[0].pixel_size == PixelSize(0.25, 0.25, "µm", step)
+
+
+@pytest.mark.parametrize(
+    ("is_ome", "unit", "seconds"),
+    [
+        *((True, *each) for each in {"µs": 1e-6, "ns": 1e-9, "d": 86400, "min": 60}.items()),
+        *((False, *each) for each in {"\\u00B5s": 1e-6, "usec": 1e-6, "Hours": 3600}.items()),
+    ],
+)
+def test_the_frame_interval_reaches_the_mask_in_seconds(is_ome, unit, seconds, tmp_path):
+    keys = ("TimeIncrement", "TimeIncrementUnit") if is_ome else ("finterval", "tunit")
+    metadata = {"axes": "TYX", keys[0]: 500, keys[1]: unit}
+    path = tmp_path / "a.tif"
+    tifffile.imwrite(path, np.array([SQUARE] * 2), ome=is_ome, imagej=not is_ome, metadata=metadata)
+    measured(path)
+    with open_image(tmp_path / "out" / "a_mask.tif") as file:
+        assert file.series()[0].frame_seconds == pytest.approx(500 * seconds)

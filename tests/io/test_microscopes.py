@@ -2,6 +2,7 @@
 
 import imagecodecs
 import liffile
+import nd2 as nd2_library
 import numpy as np
 import pytest
 from containers import czi, czi_tile, lif, lif_image, nd2
@@ -129,6 +130,30 @@ def test_the_gaps_between_czi_tiles_are_no_data_or_white(grey, rgb, file):
         assert_array_equal(read_image(file, as_gray=False), expected)
 
 
+@pytest.mark.parametrize("axis", "VIHB")
+def test_czi_views_of_unequal_depth_are_series(axis, stack, file, shown):
+    views = stack[0, 0, :3, 0], stack[1, 0, :2, 0]
+    tiles = [czi_tile(a, Z=z, **{axis: v}) for v in (1, 0) for z, a in enumerate(views[v])]
+    file.write_bytes(czi(tiles))
+    assert_array_equal(shown(file), np.concatenate(views))
+    with open_image(file) as opened:
+        assert [(each.axes, each.shape) for each in opened.series()] == [("Z", (3,)), ("Z", (2,))]
+
+
+@pytest.mark.parametrize("axis", "ZT")
+@pytest.mark.parametrize("step", [0, 1])
+def test_a_czi_channel_of_one_slice_or_time_is_a_series(axis, step, stack, file, shown):
+    deep, single = stack[0, 0, :3, 0], stack[1, 0, 0, 1]
+    tiles = [czi_tile(plane, C=0, **{axis: n}) for n, plane in enumerate(deep)]
+    file.write_bytes(czi([czi_tile(single, C=1, **{axis: step}), *tiles], CZI_METADATA))
+    assert_array_equal(shown(file), [*deep, single])
+    with open_image(file) as opened:
+        assert [(s.axes, s.channels) for s in opened.series()] == [
+            (axis, ("DAPI",)),
+            ("", ("GFP",)),
+        ]
+
+
 def test_lif_rows_may_be_padded_and_channels_may_lie_outside_depth(rng, file, shown):
     array = rng.random((2, 3, 5, 8), np.float32)[..., :6]
     file.write_bytes(lif([lif_image(array, "CZYX", channels=[{"table": "Red"}, {"dye": "GFP"}])]))
@@ -154,7 +179,7 @@ def short_lif(grey):
     ("write", "complaint"),
     [
         (lambda a: czi([czi_tile(a, Z=z) for z in (0, 1, 3)]), "planes are missing"),
-        (lambda a: czi([czi_tile(a, T=n // 2, C=n % 2) for n in range(3)]), "planes are missing"),
+        (lambda a: czi([czi_tile(a, T=n // 2, C=n % 2) for n in range(5)]), "planes are missing"),
         (lambda a: czi([czi_tile(a, shown=(10, 15))]), "another size"),
         (lambda a: czi([czi_tile(a)], part=1), "several files"),
         (lambda a: czi([czi_tile(a, data=a.tobytes()[:300])]), "damaged"),
@@ -193,3 +218,14 @@ def test_a_real_lif_equals_liffiles_arrays(outside_data, shown):
         assert [each.count for each in file.series()] == [20, 15, 220]
         assert file.channels[:2] == ("550 nm", "560 nm")
         assert file.planes()[0].pixel_size.x == pytest.approx((across[1] - across[0]) * 1e6)
+
+
+@pytest.mark.parametrize(("name", "axis", "count"), [("zstack", "Z", 11), ("multichannel", "C", 4)])
+def test_real_nd2_files_equal_the_librarys_arrays(name, axis, count, outside_data, shown):
+    path = outside_data / "containers" / f"example-{name}.nd2"
+    assert_array_equal(shown(path), nd2_library.imread(path), strict=True)
+    with open_image(path) as file:
+        (series,) = file.series()
+    size = series.pixel_size
+    assert (series.axes, series.shape, size.z) == (axis, (count,), 6 if axis == "Z" else None)
+    assert (size.x, size.y) == pytest.approx((0.3234, 0.3234), abs=1e-4)

@@ -150,3 +150,25 @@ def test_real_volumes_and_their_masks_agree_with_nibabel(name, outside_data, tmp
     assert_array_equal(shown(path), planes_of(source.get_fdata()))
     assert_array_equal(mask.dataobj, source.get_fdata() > 400)
     assert_same_place(mask, source)
+
+
+@pytest.mark.parametrize(
+    ("pixdim", "sform", "has_qform", "right"),
+    [
+        ((1, 1, 1), OBLIQUE, False, (0.5, 0.8, 3)),
+        ((1, 1, 1), OBLIQUE, True, (0.5, 0.8, 3)),
+        ((2, 2, 2), OBLIQUE, False, (0.5, 0.8, 3)),
+        ((2, 2, 2), OBLIQUE, True, (2, 2, 2)),
+        ((2, 2, 2), np.eye(4), False, (2, 2, 2)),
+        ((2, 2, 2), np.zeros((4, 4)), False, (2, 2, 2)),
+    ],
+)
+def test_the_voxel_size_where_the_header_disagrees(pixdim, sform, has_qform, right, file):
+    header = nibabel.Nifti1Header()
+    header.set_data_shape((2, 2, 2))
+    header.set_zooms(pixdim)
+    header.set_sform(sform)
+    header["qform_code"] = has_qform
+    file.write_bytes(header.binaryblock + bytes(36))
+    with open_image(file) as opened:
+        assert opened.series()[0].pixel_size == PixelSize(*right[:2], "mm", right[2])

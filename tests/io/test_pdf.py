@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
 from otsuvulture.errors import InputError
-from otsuvulture.io import open_image, read_image
+from otsuvulture.io import open_image, read_image, write_mask
 
 WHOLE = "q 72 0 0 48 0 0 cm /X3 Do Q "  # 300 dpi, for the scan below
 TEXT = "BT /F 12 Tf 10 20 Td (Paid) Tj ET "
@@ -163,6 +163,45 @@ def test_a_coarse_picture_does_not_blur_the_mask_that_it_colours(paper, scan, re
     assert_array_equal(page, bits * 255)
 
 
+@pytest.mark.parametrize("dpi", [200, 300, 600])
+@pytest.mark.parametrize("kind", ["Mask", "SMask"])
+@pytest.mark.parametrize("indirect", [False, True])
+def test_a_layered_scan_has_the_resolution_of_its_mask(dpi, kind, indirect, rng, read):
+    bits, ink = rng.random((2 * dpi, 3 * dpi)) < 0.3, np.zeros((240, 360, 3), np.uint8)
+    mask = pdf_picture(~bits, "/ImageMask true") if kind == "Mask" else pdf_picture(bits)
+    if indirect:
+        mask = mask.replace(b"/Height %d" % (2 * dpi), b"/Height 5 0 R")
+    objects = pdf_picture(ink, f"/{kind} 4 0 R"), mask, b"%d" % (2 * dpi)
+    assert_array_equal(read("216 0 0 144 0 0 cm /X3 Do", *objects, size=(216, 144)), ~bits * 255)
+
+
+@pytest.mark.parametrize(
+    "field",
+    [
+        "/FT /Tx /V (x) /AP << /N 4 0 R >>",
+        "/FT /Sig /AP << /N 4 0 R >>",
+        "/FT /Btn /V /Yes /AS /Yes /AP << /N << /Yes 4 0 R >> >>",
+        "/FT /Tx /MK << /BG [0] >>",
+    ],
+    ids=["text", "signature", "tick", "no appearance"],
+)
+@pytest.mark.parametrize("listed", [True, False])
+@pytest.mark.parametrize(("flags", "is_shown"), [(4, True), (2, False)], ids=["shown", "hidden"])
+def test_a_forms_fields_are_drawn(field, listed, flags, is_shown, scan, file):
+    look = pdf_stream("/Subtype /Form /BBox [0 0 24 24]", b"0 g 0 0 24 24 re f")
+    widget = f"<< /Type /Annot /Subtype /Widget /T (a) /Rect [0 0 24 24] /F {flags} {field} >>"
+    file.write_bytes(
+        pdf(
+            [pdf_page(72, 48, WHOLE, "/Annots [5 0 R]")],
+            [pdf_picture(scan), look, widget.encode()],
+            catalogue="/AcroForm << /Fields [5 0 R] >>" * listed,
+        )
+    )
+    page = read_image(file)
+    assert_array_equal(page[102:198, 2:98], 0 if is_shown else scan[102:198, 2:98])
+    assert_array_equal(page[:98], scan[:98])
+
+
 def test_a_scan_that_was_straightened_keeps_its_resolution(read):
     half = np.zeros((100, 150), np.uint8)
     half[:50] = 255
@@ -214,6 +253,79 @@ def test_a_revision_that_is_cut_short_is_an_error_but_padding_is_not(scan, file)
 def test_a_scan_with_part_of_its_data_is_an_error(coding, encode, kept, scan, read):
     with pytest.raises(InputError, match="page 1 cannot be decoded"):
         read(WHOLE, pdf_picture(scan, data=bytes(encode(scan))[kept], coding=coding))
+
+
+@pytest.mark.parametrize(
+    ("coding", "encode"),
+    [
+        ("FlateDecode", zlib.compress),
+        ("LZWDecode", imagecodecs.lzw_encode),
+        ("RunLengthDecode", imagecodecs.packbits_encode),
+        ("ASCIIHexDecode", lambda data: data.hex().encode()),
+    ],
+)
+@pytest.mark.parametrize(
+    ("space", "depth", "components"),
+    [
+        ("Gray", 1, 1),
+        ("Gray", 4, 1),
+        ("Gray", 8, 1),
+        ("Gray", 16, 1),
+        ("RGB", 8, 3),
+        ("CMYK", 8, 4),
+    ],
+)
+def test_a_sound_stream_with_too_few_rows_is_an_error(
+    coding, encode, space, depth, components, rng, read
+):
+    def page(rows):
+        entries = f"/Subtype /Image /Width 296 /Height 200 /ColorSpace /Device{space} "
+        entries += f"/BitsPerComponent {depth} /Filter /{coding}"
+        data = rng.bytes(rows * 37 * depth * components)
+        return read(WHOLE, pdf_stream(entries, bytes(encode(data))))
+
+    assert page(200).shape[:2] == (200, 296)
+    for rows in (100, 199):
+        with pytest.raises(InputError, match="cannot be decoded"):
+            page(rows)
+
+
+def test_a_missing_checksum_is_no_damage_but_a_wrong_one_is(scan, read):
+    data = zlib.compress(scan.tobytes())
+    assert_array_equal(read(WHOLE, pdf_picture(scan, data=data[:-4])), scan)
+    with pytest.raises(InputError, match="cannot be decoded"):
+        read(WHOLE, pdf_picture(scan, data=data[:-4] + bytes(4)))
+
+
+@pytest.mark.parametrize("options", [{}, {"progressive": True}, {"restart_marker_rows": 1}])
+@pytest.mark.parametrize("mode", ["L", "RGB"])
+def test_a_jpeg_needs_all_its_blocks_but_no_end_marker(options, mode, scan, read):
+    def page(data):
+        return read(WHOLE, pdf_picture(np.array(image), data=data, coding="DCTDecode"))
+
+    image, stream = Image.fromarray(scan).convert(mode), io.BytesIO()
+    image.save(stream, "JPEG", **options)
+    whole = stream.getvalue()
+    assert_array_equal(page(whole[:-2]), page(whole))
+    with pytest.raises(InputError, match="cannot be decoded"):
+        read(WHOLE, pdf_picture(np.array(image), "/Decode [1 0 1 0 1 0]", whole[:-2], "DCTDecode"))
+    damaged = [whole[:-50], whole[: len(whole) // 2]]
+    if "restart_marker_rows" in options:
+        damaged.append(whole[: whole.rindex(b"\xff\xd3")])
+    if "progressive" not in options:
+        damaged += [each + b"\xff\xd9" for each in damaged[1:]]
+    for data in damaged:
+        with pytest.raises(InputError, match="cannot be decoded"):
+            page(data)
+
+
+@pytest.mark.parametrize("turn", [np.asarray, np.transpose])
+def test_a_mask_too_large_for_pdfium_is_refused(turn, rng, tmp_path):
+    mask, path = rng.random((8, 65_536)) < 0.5, tmp_path / "mask.pdf"
+    with pytest.raises(InputError, match="65,536 pixels is too large for PDF"):
+        write_mask(path, turn(mask))
+    write_mask(path, turn(mask[:, 1:]))
+    assert_array_equal(read_image(path) > 0, turn(mask[:, 1:]))
 
 
 def test_the_pixel_limit_covers_a_picture_that_is_larger_than_its_page(scan, file):

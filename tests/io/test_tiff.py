@@ -330,3 +330,35 @@ def test_the_time_between_frames_is_in_seconds(unit, seconds, stack, file):
     tifffile.imwrite(file, stack, imagej=True, metadata=facts)
     with open_image(file) as image:
         assert image.series()[0].frame_seconds == seconds
+
+
+@pytest.mark.parametrize("times", [(), (2,)])
+@pytest.mark.parametrize("is_mask", [False, True])
+def test_four_slices_that_tifffile_tags_as_rgba_are_planes(times, is_mask, rng, file, shown):
+    stack = rng.integers(0, 4096, (*times, 4, 20, 30), np.uint16)
+    stack = (stack > 2000) * np.uint8(255) if is_mask else stack
+    tifffile.imwrite(file, stack, photometric="rgb", planarconfig="separate")
+    assert_array_equal(shown(file), stack.reshape(-1, 20, 30))
+    with open_image(file) as opened:
+        assert opened.channels == ("1",)
+
+
+def test_four_channels_that_tifffile_tags_as_rgba_are_channels(rng, file, shown):
+    channels = rng.integers(0, 4096, (20, 30, 4), np.uint16)
+    tifffile.imwrite(file, channels, photometric="rgb")
+    assert_array_equal(shown(file, 4), [channels[..., 3]])
+
+
+@pytest.mark.parametrize(
+    ("dtype", "value"), [("u1", 0), ("u2", 65535), ("i2", -32768), ("i4", -9999), ("f4", -9999)]
+)
+@pytest.mark.parametrize("samples", [(), (3,)])
+def test_gdals_no_data_value_becomes_nan_in_any_type(dtype, value, samples, rng, file, shown):
+    pixels = rng.integers(1, 2**30 if dtype == "i4" else 200, (20, 30, *samples)).astype(dtype)
+    if samples and dtype != "f4":
+        pixels[9, 9, 0] = value
+    expected = pixels.astype(float)
+    pixels[:5], expected[:5] = value, np.nan
+    tag = (42113, "s", 0, str(value))
+    tifffile.imwrite(file, pixels, photometric="rgb" if samples else None, extratags=[tag])
+    assert_array_equal(shown(file), [expected])

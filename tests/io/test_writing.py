@@ -58,3 +58,34 @@ def test_a_stack_keeps_its_axes_and_pixel_size(axes, ome, samples, rng, tmp_path
         assert_array_equal(tiff.asarray(), stack)
     with open_image(tmp_path / "a.tif") as file:
         assert_allclose(file.series()[0].pixel_size.density("µm"), (2, 4))
+
+
+@pytest.mark.parametrize("axes", ["ZC", "CZ", "CZT", "ZTC"])
+@pytest.mark.parametrize("ome", [False, True])
+def test_imagej_finds_each_plane_whatever_the_order_of_the_axes(axes, ome, rng, tmp_path):
+    lengths = {"T": 4, "Z": 3, "C": 2}
+    shape = tuple(lengths[axis] for axis in axes)
+    stack = rng.integers(0, 256, (*shape, 6, 5), np.uint8)
+    series = Series(6, 5, axes=axes, shape=shape, pixel_size=PixelSize(0.5, 0.25, "µm", 2.0))
+    with StackWriter([series], ome=ome) as writer:
+        for number, plane in enumerate(stack.reshape(-1, 6, 5)):
+            writer.add(number, plane)
+        writer.save(tmp_path / "a.tif")
+    assert_array_equal(tifffile.imread(tmp_path / "a.tif"), stack)
+    with tifffile.TiffFile(tmp_path / "a.tif", is_ome=False) as tiff:
+        order = "".join(axis for axis in "TZC" if axis in axes)
+        assert tiff.series[0].axes == order + "YX"
+        assert_array_equal(tiff.asarray(), np.einsum(f"{axes}YX->{order}YX", stack))
+        assert (tiff.imagej_metadata["spacing"], tiff.imagej_metadata["unit"]) == (2, "micron")
+        assert tiff.pages.first.resolution == (2, 4)
+
+
+@pytest.mark.parametrize("tops", [(70_000, 3), (3, 70_000), (300, 0), (0, 65_535)])
+def test_the_largest_number_in_any_plane_decides_the_labels_type(tops, tmp_path):
+    stack = np.int32(tops)[:, None, None] * np.eye(5, dtype=np.int32)
+    with StackWriter([Series(5, 5, axes="Z", shape=(2,))]) as writer:
+        for number, plane in enumerate(stack):
+            writer.add(number, plane)
+        writer.save(tmp_path / "a.tif")
+    right = stack.astype(np.uint32 if 70_000 in tops else np.uint16)
+    assert_array_equal(tifffile.imread(tmp_path / "a.tif"), right, strict=True)

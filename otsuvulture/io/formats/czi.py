@@ -52,26 +52,20 @@ class _Tile:
         return self.spans.get(axis, range(1))
 
 
-class _Scene:
-    """The tiles of one scene, by the plane that they belong to."""
+_Planes = dict[tuple[int, ...], list[_Tile]]
+"""The full-size tiles of each plane, by its place along the axes."""
 
-    def __init__(self, tiles: Sequence[_Tile], limit: int) -> None:
-        others = sorted({axis for tile in tiles for axis in tile.spans} - {*"TZCYX"})
-        self.axes = [*others, *"TZC"]
-        self._planes: dict[tuple[int, ...], list[_Tile]] = defaultdict(list)
-        if sum(math.prod(len(tile.span(axis)) for axis in self.axes) for tile in tiles) > limit:
-            raise DamagedError("it claims more planes than it has bytes")
-        for tile in sorted(tiles, key=lambda tile: tile.order):
-            for place in product(*map(tile.span, self.axes)):
-                self._planes[place] += [tile] if tile.is_full_size else []
-        if not all(self._planes.values()):
-            raise DamagedError("a plane is stored at another size than it is shown")
-        self._places = sorted(self._planes)
-        self.steps = [sorted(set(steps)) for steps in zip(*self._places, strict=True)]
+
+class _Scene:
+    """Planes that fill a grid, whose last axes are T, Z and C."""
+
+    def __init__(self, axes: list[str], planes: _Planes) -> None:
+        self.axes, self._planes, self._places = axes, planes, sorted(planes)
+        self.steps = _steps(planes)
         depths = self.steps[-2]
-        if len(self._places) < math.prod(map(len, self.steps)) or np.ptp(depths) >= len(depths):
+        if not _fills_grid(planes) or np.ptp(depths) >= len(depths):
             raise DamagedError("planes are missing")
-        whole = [tile for tile in tiles if tile.is_full_size]
+        whole = [tile for tiles in planes.values() for tile in tiles]
         self.rows, self.columns = (
             range(min(t.span(axis).start for t in whole), max(t.span(axis).stop for t in whole))
             for axis in "YX"
@@ -140,7 +134,7 @@ def open_source(stream: BinaryIO, resources: ExitStack) -> Source:
         if not tile.is_pyramid:
             tiles[tile.scene].append(tile)
     size = stream.seek(0, os.SEEK_END)
-    scenes = [_Scene(tiles[number], size) for number in sorted(tiles)]
+    scenes = [each for number in sorted(tiles) for each in _scenes(tiles[number], size)]
     metadata = fromstring((file.header.metadata_position and file.metadata()) or "<none/>")
     series = tuple(_series(scene, metadata) for scene in scenes)
 
@@ -149,6 +143,48 @@ def open_source(stream: BinaryIO, resources: ExitStack) -> Source:
         return scenes[number].decode(offset)
 
     return Source(series, decode, is_ome=not is_hyperstack(series))
+
+
+def _scenes(tiles: Sequence[_Tile], limit: int) -> list[_Scene]:
+    """Sort one scene's tiles into planes, and those into as many grids as they need."""
+    axes = [*sorted({axis for tile in tiles for axis in tile.spans} - {*"TZCYX"}), *"TZC"]
+    if sum(math.prod(len(tile.span(axis)) for axis in axes) for tile in tiles) > limit:
+        raise DamagedError("it claims more planes than it has bytes")
+    planes: _Planes = defaultdict(list)
+    for tile in sorted(tiles, key=lambda tile: tile.order):
+        for place in product(*map(tile.span, axes)):
+            planes[place] += [tile] if tile.is_full_size else []
+    if not all(planes.values()):
+        raise DamagedError("a plane is stored at another size than it is shown")
+    views = [planes] if _fills_grid(planes) else _split(planes, lambda place: place[:-3])
+    return [_Scene(axes, grid) for view in views for grid in _channel_groups(view)]
+
+
+def _channel_groups(view: _Planes) -> list[_Planes]:
+    """Set apart the channels that were taken at a single depth, or at a single time."""
+    *_, times, depths, _ = _steps(view)
+    extents = {}
+    for channel in _split(view, lambda place: place[-1]):
+        *_, own_times, own_depths, (number,) = _steps(channel)
+        if len(own_times) not in (1, len(times)) or len(own_depths) not in (1, len(depths)):
+            raise DamagedError("planes are missing")
+        extents[number] = tuple(own_times), tuple(own_depths)
+    return _split(view, lambda place: extents[place[-1]])
+
+
+def _split(planes: _Planes, key: Callable[[tuple[int, ...]], object]) -> list[_Planes]:
+    groups: dict[object, _Planes] = defaultdict(dict)
+    for place in sorted(planes, key=lambda place: (place[:-3], place[-1])):
+        groups[key(place)][place] = planes[place]
+    return list(groups.values())
+
+
+def _steps(planes: _Planes) -> list[list[int]]:
+    return [sorted(set(steps)) for steps in zip(*planes, strict=True)]
+
+
+def _fills_grid(planes: _Planes) -> bool:
+    return len(planes) == math.prod(map(len, _steps(planes)))
 
 
 def _directory(file: Any, stream: BinaryIO) -> Sequence[Any]:

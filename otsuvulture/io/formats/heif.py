@@ -1,6 +1,7 @@
 """HEIC and other HEIF files, through the ``formats`` extra."""
 
 from contextlib import ExitStack
+from importlib.util import find_spec
 from typing import BinaryIO
 
 import numpy as np
@@ -17,7 +18,9 @@ SUFFIXES = ".heic .heif .hif"
 
 def open_source(stream: BinaryIO, _resources: ExitStack) -> Source:
     """Open a HEIF file, with the image that a viewer shows as the first plane."""
-    library = import_extra("pillow_heif", "formats", "Reading HEIC")
+    # The two are one library. The extra has the one without the GPL encoder; the other is newer.
+    name = "pillow_heif" if find_spec("pillow_heif") else "pi_heif"
+    library = import_extra(name, "formats", "Reading HEIC")
     file = library.open_heif(stream, convert_hdr_to_8bit=False, hdr_to_16bit=False)
     images = sorted(file, key=lambda image: not image.info["primary"])
 

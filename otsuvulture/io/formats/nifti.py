@@ -83,13 +83,34 @@ def _sample_type(header: Any, name: str) -> np.dtype[Any]:
     return dtype
 
 
+def _steps(header: Any) -> Pixels:
+    """Give the voxel's sides, which ``pixdim`` states and the sform implies.
+
+    Where they differ, steps of 1 are a default that was never set. If neither is that, a qform
+    vouches for ``pixdim``, since the sform may then lead to a template's space.
+    """
+    stated: Pixels = np.abs(header["pixdim"][1:4])
+    with np.errstate(all="ignore"):
+        implied = np.linalg.norm(header.get_sform()[:3, :3], axis=0).astype(stated.dtype)
+    axes = slice(3 if header["dim"][0] > 2 and header["dim"][3] > 1 else 2)
+
+    def agree(steps: Pixels, others: Pixels) -> bool:
+        return np.allclose(steps[axes], others[axes], rtol=1e-3, atol=0)
+
+    if header["sform_code"] < 1 or not all(0 < step < math.inf for step in implied[axes]):
+        return stated
+    if agree(implied, stated) or agree(implied, np.ones(3)):
+        return stated
+    return stated if header["qform_code"] > 0 and not agree(stated, np.ones(3)) else implied
+
+
 def _series(header: Any, colour: bool) -> Series:
     shape: list[int] = list(header.get_data_shape())
     if not 1 <= header["dim"][0] <= 7 or min(shape) < 1:
         raise DamagedError("it holds no pixels")
     width, height, *grid = shape + [1] * (7 - len(shape))
     # By way of text, single precision's 0.8 does not become 0.800000011920929.
-    x, y, z, interval = (abs(float(str(step))) for step in header["pixdim"][1:5])
+    x, y, z, interval = (abs(float(str(step))) for step in (*_steps(header), header["pixdim"][4]))
     units = int(header["xyzt_units"])
     z = z if grid[0] > 1 else 0
     # Many programs name no unit and mean millimetres; with steps of 1 they may mean nothing.

@@ -18,8 +18,9 @@ def read_examples(
     """Make an example of each plane or volume. All of a file's channels share one truth."""
     with (
         open_image(image, max_pixels=settings.max_pixels) as file,
-        open_image(truth, max_pixels=settings.max_pixels) as answers,
+        open_image(truth, max_pixels=settings.max_pixels) as stored,
     ):
+        answers = stored.aligned_with(file)
         channels: dict[str, list[Block]] = {}
         for block in group_planes(file.planes(settings.channel), is_volume=settings.volume):
             channels.setdefault(block.channel, []).append(block)

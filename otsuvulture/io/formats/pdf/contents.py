@@ -5,13 +5,16 @@ Matrices are 3 × 3 and act on columns (x, y, 1).
 """
 
 import ctypes
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pypdfium2.raw as pdfium
 from numpy.typing import NDArray
+
+from otsuvulture.io.formats.pdf.headers import Header, Shape
 
 Matrix = NDArray[np.float64]
 
@@ -23,6 +26,14 @@ _GREY_SPACES = (
     pdfium.FPDF_COLORSPACE_CALGRAY,
     pdfium.FPDF_COLORSPACE_ICCBASED,
 )
+_PLAIN_SPACES = (*_GREY_SPACES[1:], pdfium.FPDF_COLORSPACE_DEVICERGB)
+_COMPONENTS = {
+    pdfium.FPDF_COLORSPACE_DEVICERGB: (3,),
+    pdfium.FPDF_COLORSPACE_CALRGB: (3,),
+    pdfium.FPDF_COLORSPACE_LAB: (3,),
+    pdfium.FPDF_COLORSPACE_DEVICECMYK: (4,),
+    pdfium.FPDF_COLORSPACE_ICCBASED: (1, 3, 4),
+}
 _UNPAINTED_TEXT = (pdfium.FPDF_TEXTRENDERMODE_INVISIBLE, pdfium.FPDF_TEXTRENDERMODE_CLIP)
 
 
@@ -30,13 +41,17 @@ _UNPAINTED_TEXT = (pdfium.FPDF_TEXTRENDERMODE_INVISIBLE, pdfium.FPDF_TEXTRENDERM
 class Picture:
     """An image on a page. It can be used only while the page is loaded."""
 
-    document: Any
     handle: Any
-    shape: tuple[int, int]
-    """Its stored height and width."""
+    stored_shape: Shape
+    shape: Shape
+    """Its height and width, or its mask's where finer: in a layered scan it only colours that."""
     filters: tuple[str, ...]
     bits: int | None
-    """Per pixel; 0 if its header is unreadable, and None if only decoding would tell."""
+    """Per pixel as PDFium decodes it; 0 if its header is unreadable, and None for JPEG 2000."""
+    stored_bits: int
+    """The fewest per pixel that its header allows."""
+    is_plain: bool
+    """Whether its samples show as they are stored."""
     may_have_colour: bool
     placement: Matrix
     """From its unit square to the page."""
@@ -53,19 +68,16 @@ class Picture:
         """The share of the page that lies within its bounds."""
         return float(np.ptp(self.corners.clip(0, 1), axis=1).prod())
 
-    def is_masked(self) -> bool:
-        """Tell whether part of it is transparent. This decodes it."""
-        own, side = pdfium.FS_MATRIX(), 16
-        pdfium.FPDFPageObj_GetMatrix(self.handle, own)
-        pdfium.FPDFPageObj_SetMatrix(self.handle, pdfium.FS_MATRIX(side, 0, 0, side, 0, 0))
-        bitmap = pdfium.FPDFImageObj_GetRenderedBitmap(self.document, None, self.handle)
-        pdfium.FPDFPageObj_SetMatrix(self.handle, own)
-        if not bitmap:
-            return False
-        size = pdfium.FPDFBitmap_GetStride(bitmap) * pdfium.FPDFBitmap_GetHeight(bitmap)
-        samples = ctypes.string_at(pdfium.FPDFBitmap_GetBuffer(bitmap), size)
-        pdfium.FPDFBitmap_Destroy(bitmap)
-        return min(samples[3::4]) < 255
+    def replace_jpeg(self, data: bytes) -> bool:
+        """Give it other data, in the loaded document only; tell whether that worked."""
+
+        def read(_context: object, position: int, buffer: Any, size: int) -> bool:
+            ctypes.memmove(buffer, data[position : position + size], size)
+            return True
+
+        access = pdfium.FPDF_FILEACCESS(m_FileLen=len(data))
+        access.m_GetBlock = type(access.m_GetBlock)(read)
+        return bool(pdfium.FPDFImageObj_LoadJpegFileInline(None, 0, self.handle, access))
 
     def move(self, placement: Matrix) -> None:
         """Place it anew, in the loaded page only."""
@@ -84,7 +96,7 @@ class Contents:
     may_have_colour: bool
 
 
-def read_contents(document: Any, page: Any) -> Contents:
+def read_contents(page: Any, headers: Mapping[Shape, Sequence[Header]]) -> Contents:
     """List what a loaded page draws, inside forms too."""
     count = pdfium.FPDFPage_CountObjects(page)
     objects = (pdfium.FPDFPage_GetObject(page, number) for number in range(count))
@@ -93,7 +105,7 @@ def read_contents(document: Any, page: Any) -> Contents:
         order: picture
         for order, (handle, kind, frame) in enumerate(drawn)
         if kind == pdfium.FPDF_PAGEOBJ_IMAGE
-        and (picture := _picture(document, page, handle, frame)).share
+        and (picture := _picture(page, handle, frame, headers)).share
     }
     largest = max(pictures, key=lambda order: pictures[order].share, default=-1)
     has_marks = is_painted = False
@@ -136,7 +148,9 @@ def _matrix(handle: Any) -> Matrix:
     return np.array([[own.a, own.c, own.e], [own.b, own.d, own.f], [0, 0, 1]])
 
 
-def _picture(document: Any, page: Any, handle: Any, frame: Matrix) -> Picture:
+def _picture(
+    page: Any, handle: Any, frame: Matrix, headers: Mapping[Shape, Sequence[Header]]
+) -> Picture:
     filters = []
     for number in range(pdfium.FPDFImageObj_GetImageFilterCount(handle)):
         name = ctypes.create_string_buffer(32)
@@ -144,6 +158,8 @@ def _picture(document: Any, page: Any, handle: Any, frame: Matrix) -> Picture:
         filters.append(name.value.decode("latin-1"))
     width, height = ctypes.c_uint(), ctypes.c_uint()
     pdfium.FPDFImageObj_GetImagePixelSize(handle, width, height)
+    stored, stored_bits = (height.value, width.value), 1
+    candidates, is_plain = headers.get(stored, ()), False
     # Given the page, PDFium would decode these two, or reserve their memory, to tell their depth.
     if "JPXDecode" in filters:
         bits, colour = None, True
@@ -154,10 +170,21 @@ def _picture(document: Any, page: Any, handle: Any, frame: Matrix) -> Picture:
         pdfium.FPDFImageObj_GetImageMetadata(handle, page, facts)
         bits = facts.bits_per_pixel
         colour = bits > 8 or facts.colorspace not in _GREY_SPACES
+        stored_bits = _stored_bits(facts, {each.depth for each in candidates})
+        is_plain = facts.colorspace in _PLAIN_SPACES and {c.is_plain for c in candidates} == {True}
     colour = colour or (bits == 1 and len(set(_fill(handle)[:3])) > 1)
-    shape = height.value, width.value
+    shape = max([stored, *(each.mask for each in candidates)], key=math.prod)
     placement = frame @ _matrix(handle)
-    return Picture(document, handle, shape, tuple(filters), bits, colour, placement, frame)
+    return Picture(
+        handle, stored, shape, tuple(filters), bits, stored_bits, is_plain, colour, placement, frame
+    )
+
+
+def _stored_bits(facts: Any, depths: set[int]) -> int:
+    """PDFium decodes 1 bit a pixel to 1, 2 to 8 bits to 8, and any more to 24."""
+    least = {8: 2, 24: 9}.get(facts.bits_per_pixel, 0)
+    possible = (depth * n for depth in depths for n in _COMPONENTS.get(facts.colorspace, (1,)))
+    return min((bits for bits in possible if 0 < least <= bits), default=1)
 
 
 def _fill(handle: Any) -> list[int]:

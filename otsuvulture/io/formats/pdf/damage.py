@@ -1,17 +1,24 @@
 """Finding the damage that PDFium passes over: it draws what it can, and leaves the rest white."""
 
 import ctypes
+import io
+import math
 import os
 import zlib
 from typing import BinaryIO
 
 import pypdfium2.raw as pdfium
+from PIL.JpegImagePlugin import JpegImageFile
 
 from otsuvulture.io.formats import DamagedError
 from otsuvulture.io.formats.pdf.contents import Picture
 
 _TAIL_BYTES = 1 << 16  # Some scanners and mail programs pad a file after its end.
 _STEP_BYTES = 1 << 14  # Deflate expands by at most 1,032 times.
+_JPEG_SCAN, _JPEG_END = b"\xff\xda", b"\xff\xd9"
+_JPEG_FILLER = (
+    b"".join(bytes([*range(90, 250), 0xFF, restart]) for restart in range(0xD0, 0xD8)) * 2
+)
 
 
 def check_ending(stream: BinaryIO) -> None:
@@ -33,12 +40,39 @@ def _is_whole(picture: Picture) -> bool:
         bitmap = pdfium.FPDFImageObj_GetBitmap(picture.handle)
         pdfium.FPDFBitmap_Destroy(bitmap)
         return bool(bitmap)
-    if picture.filters[:1] == ("FlateDecode",):
-        return _inflates(_stored(picture))
     if picture.filters == ("DCTDecode",):
-        data = _stored(picture)
-        return data.rfind(b"\xff\xd9") > data.rfind(b"\xff\xda")  # the end, after the last scan
-    return True
+        return _is_whole_jpeg(picture)
+    if picture.filters[:1] == ("FlateDecode",) and not _inflates(_stored(picture)):
+        return False
+    if {"DCTDecode", "DCT", "CCITTFaxDecode", "CCF"} & {*picture.filters}:
+        return True
+    height, width = picture.stored_shape
+    size: int = pdfium.FPDFImageObj_GetImageDataDecoded(picture.handle, None, 0)
+    return size >= height * math.ceil(width * picture.stored_bits / 8)
+
+
+def _is_whole_jpeg(picture: Picture) -> bool:
+    """A decoder that has every block ignores what follows; one that lacks some decodes that too."""
+    data, height = _stored(picture), picture.stored_shape[0]
+    end = data.rfind(_JPEG_END)
+    has_end = end > data.rfind(_JPEG_SCAN)
+    body = data[:end] if has_end else data
+
+    def decoded(tail: bytes) -> bytes:
+        with JpegImageFile(io.BytesIO(body + tail + _JPEG_END)) as image:
+            full = image.height
+            if has_end:  # A reduced copy is quick, but would not show a progressive scan's loss.
+                image.draft(None, (1, 1))
+            rows = image.height * min(height, full) // full
+            return image.tobytes()[: rows * image.width * len(image.mode)]
+
+    try:
+        if decoded(b"") != decoded(_JPEG_FILLER):
+            return False
+    except (OSError, SyntaxError):  # PDFium mends some headers that Pillow refuses.
+        return has_end
+    # PDFium would write the missing marker over the last two bytes, and lose the last blocks.
+    return has_end or (picture.is_plain and picture.replace_jpeg(data + _JPEG_END))
 
 
 def _stored(picture: Picture) -> bytes:
@@ -49,10 +83,11 @@ def _stored(picture: Picture) -> bytes:
 
 
 def _inflates(data: bytes) -> bool:
+    """Tell whether the data is sound as far as it goes. Some writers leave the checksum out."""
     inflater = zlib.decompressobj()
     try:
         for start in range(0, len(data), _STEP_BYTES):
             inflater.decompress(data[start : start + _STEP_BYTES])
     except zlib.error:
         return False
-    return inflater.eof
+    return True

@@ -21,6 +21,7 @@ from otsuvulture.io.formats import BLACK_OBJECT, DamagedError, Source
 from otsuvulture.io.formats.pdf.contents import Contents, read_contents
 from otsuvulture.io.formats.pdf.damage import check_ending, check_picture
 from otsuvulture.io.formats.pdf.grid import Grid, choose_grid
+from otsuvulture.io.formats.pdf.headers import read_headers
 from otsuvulture.io.layout import PixelSize, Series, join_pages
 from otsuvulture.strips import strips
 
@@ -33,7 +34,7 @@ class Document(AbstractContextManager["Document"]):
 
     def __init__(self, stream: BinaryIO) -> None:
         check_ending(stream)
-        self._stream = stream
+        self._stream, self._headers = stream, read_headers(stream)
         self._access = pdfium.FPDF_FILEACCESS(m_FileLen=stream.seek(0, os.SEEK_END))
         self._access.m_GetBlock = type(self._access.m_GetBlock)(self._read_block)
         self._handle: Any = None
@@ -55,7 +56,7 @@ class Document(AbstractContextManager["Document"]):
             with self._page(index) as page:
                 if is_repaired and not pdfium.FPDFPage_CountObjects(page):
                     raise DamagedError(f"its index is broken, and page {index + 1} is empty")
-                contents = read_contents(self._handle, page)
+                contents = read_contents(page, self._headers)
                 largest = max([largest, *(each.shape for each in contents.pictures)], key=math.prod)
                 pages.append(_series(contents, choose_grid(contents)))
         return Source(
@@ -68,13 +69,14 @@ class Document(AbstractContextManager["Document"]):
 
     def _decode(self, index: int) -> Pixels:
         with self._page(index) as page:
-            contents = read_contents(self._handle, page)
+            contents = read_contents(page, self._headers)
             grid = choose_grid(contents)
             for picture in contents.pictures:
                 check_picture(picture, index)
             for picture, placement in grid.placements:
                 picture.move(placement)
-            pixels = _render(page, grid, contents.may_have_colour)
+            with _form_fields(self._handle, page) as form:
+                pixels = _render(page, form, grid, contents.may_have_colour)
         return pixels[..., 0].copy() if pixels.ndim == 3 and _is_neutral(pixels) else pixels
 
     @contextmanager
@@ -142,7 +144,23 @@ def _series(contents: Contents, grid: Grid) -> Series:
     return Series(grid.height, grid.width, contents.may_have_colour, pixel_size=size)
 
 
-def _render(page: Any, grid: Grid, in_colour: bool) -> Pixels:
+@contextmanager
+def _form_fields(handle: Any, page: Any) -> Iterator[Any]:
+    """PDFium draws a form's fields and signatures only through its form-filling module."""
+    if not pdfium.FPDFPage_GetAnnotCount(page):
+        yield None
+        return
+    callbacks = pdfium.FPDF_FORMFILLINFO(version=2)  # None are set, so no script or link runs.
+    form = pdfium.FPDFDOC_InitFormFillEnvironment(handle, callbacks)
+    pdfium.FORM_OnAfterLoadPage(page, form)
+    try:
+        yield form
+    finally:
+        pdfium.FORM_OnBeforeClosePage(page, form)
+        pdfium.FPDFDOC_ExitFormFillEnvironment(form)
+
+
+def _render(page: Any, form: Any, grid: Grid, in_colour: bool) -> Pixels:
     pixels = np.full((grid.height, grid.width, *[3] * in_colour), 255, np.uint8)
     kind = pdfium.FPDFBitmap_BGR if in_colour else pdfium.FPDFBitmap_Gray
     size = grid.width, grid.height
@@ -151,6 +169,8 @@ def _render(page: Any, grid: Grid, in_colour: bool) -> Pixels:
         raise MemoryError
     try:
         pdfium.FPDF_RenderPageBitmap(bitmap, page, 0, 0, *size, 0, pdfium.FPDF_ANNOT)
+        if form:
+            pdfium.FPDF_FFLDraw(form, bitmap, page, 0, 0, *size, 0, pdfium.FPDF_ANNOT)
     finally:
         pdfium.FPDFBitmap_Destroy(bitmap)
     return pixels[..., ::-1] if in_colour else pixels

@@ -1,6 +1,5 @@
 """Choosing the pixels that a PDF page is drawn on: those of its scan, where it has one."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,8 +12,7 @@ _LEAST_SHARE_ALONE = 0.05  # A bank card is 7% of an A4 page.
 _LEAST_SHARE_WITH_MARKS = 0.75  # A scan within margins of half an inch is 80% of a Letter page.
 _LEAST_DPI_WITH_MARKS = 99  # Screen resolutions, to 96 dpi, are backdrops, and too coarse for type.
 _LEAST_SHARE_OF_LAYER = 0.1  # Less is a stamp or a logo on the scan,
-_LEAST_SHARE_OF_TEXT = 0.02  # unless it has one bit, as the text of a layered scan has.
-_MOST_PIXELS_OF_PAINT = 1 << 16  # 26 dpi on A4: too few for a scan, and quick to decode.
+_LEAST_SHARE_OF_TEXT = 0.02  # unless it is a mask, as the text of a layered scan is.
 _INSET = 0.05
 """In pixels. PDFium rounds a picture's edges outwards, and resamples it if that adds a pixel."""
 
@@ -56,23 +54,12 @@ def _scan(contents: Contents) -> list[Picture]:
     if share < (_LEAST_SHARE_WITH_MARKS if contents.has_marks else _LEAST_SHARE_ALONE):
         return []
     layers = _layers(contents)
-    telling = [layer for layer in layers if _is_telling(layer)] or layers[:1]
-    if not telling:
+    candidates = [layer for layer in layers if _is_scan_layer(layer)] or layers[:1]
+    if not candidates:
         return []
-    scan = max(telling, key=lambda layer: _extent(layer[0], contents).prod())
+    scan = max(candidates, key=lambda layer: _extent(layer[0], contents).prod())
     dpi = (_extent(scan[0], contents) / contents.inches).max()
-    if dpi < _LEAST_DPI_WITH_MARKS and (contents.has_marks or len(layers) > 1):
-        return []
-    return [] if round(dpi) < RENDERING_DPI and _may_have_a_finer_mask(scan[0], contents) else scan
-
-
-def _may_have_a_finer_mask(picture: Picture, contents: Contents) -> bool:
-    """PDFium does not tell a mask's size. In layered scans, a coarse picture only colours one."""
-    if picture.bits == 1:
-        return False
-    if sum(each.share > _LEAST_SHARE_WITH_MARKS for each in contents.pictures) > 1:
-        return True
-    return math.prod(picture.shape) <= _MOST_PIXELS_OF_PAINT and picture.is_masked()
+    return [] if dpi < _LEAST_DPI_WITH_MARKS and (contents.has_marks or len(layers) > 1) else scan
 
 
 def _layers(contents: Contents) -> list[list[Picture]]:
@@ -93,8 +80,9 @@ def _layers(contents: Contents) -> list[list[Picture]]:
     return layers
 
 
-def _is_telling(layer: list[Picture]) -> bool:
-    least = _LEAST_SHARE_OF_TEXT if layer[0].bits == 1 else _LEAST_SHARE_OF_LAYER
+def _is_scan_layer(layer: list[Picture]) -> bool:
+    is_text = layer[0].bits == 1 or layer[0].shape != layer[0].stored_shape
+    least = _LEAST_SHARE_OF_TEXT if is_text else _LEAST_SHARE_OF_LAYER
     return sum(each.share for each in layer) >= least
 
 

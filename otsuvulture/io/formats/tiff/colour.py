@@ -57,7 +57,7 @@ def channel_count(page: TiffPage, stored: Callable[[], Pixels]) -> int:
     """
     count, colours = page.samplesperpixel, _colour_samples(page)
     if count == colours + (_alpha(page) is not None):
-        return 1
+        return 1 if count != 4 or _has_true_alpha(page, stored) else count
     if colours > 1 and page.photometric != PHOTOMETRIC.RGB:
         return 1
     if (colours, count) == (3, 4) and page.size <= _MOST_SAMPLES_INSPECTED:
@@ -69,29 +69,53 @@ def channel_count(page: TiffPage, stored: Callable[[], Pixels]) -> int:
     return count
 
 
+def is_unlabelled_array(page: TiffPage) -> bool:
+    """Tell whether tifffile saved this from an array, and was not told what its axes are."""
+    description = page.parent.pages.first.shaped_description
+    return description is not None and '"axes"' not in description
+
+
+def _has_true_alpha(page: TiffPage, stored: Callable[[], Pixels]) -> bool:
+    """By default tifffile marks any last or third-last axis of four as RGB and alpha."""
+    is_default = page.photometric == PHOTOMETRIC.RGB and page.extrasamples == _ALPHAS[1:]
+    if not (is_default and is_unlabelled_array(page)) or page.size > _MOST_SAMPLES_INSPECTED:
+        return True
+    samples = stored()
+    is_opaque = samples[..., 3].min() == samples[..., 3].max() > 0
+    return bool(is_opaque if page.shaped[0] > 1 else ends_in_alpha(samples))
+
+
 def displayed(page: TiffPage, samples: Pixels, *, scientific: bool) -> Pixels:
     """Turn ``(H, W, samples)`` as stored into grey or RGB, followed by straight alpha if any."""
     count, alpha = _colour_samples(page), _alpha(page)
     if samples.dtype == bool:
         samples = samples.view(np.uint8)
-    if samples.dtype.kind == "f":
-        samples = _without_no_data(page, samples)
-    if alpha is None or count + alpha >= samples.shape[2]:
-        return _colour(page, samples[..., :count], scientific)
-    opacity = _in_eight_bits(page, samples[..., count + alpha])
-    if page.extrasamples[alpha] == EXTRASAMPLE.ASSOCALPHA:
-        samples = unpremultiplied(np.dstack([samples[..., :count], opacity]))
-    return np.dstack([_colour(page, samples[..., :count], scientific), opacity])
+    missing = _no_data(page, samples[..., :count])
+    opacity = []
+    if alpha is not None and count + alpha < samples.shape[2]:
+        opacity = [_in_eight_bits(page, samples[..., count + alpha])]
+        if page.extrasamples[alpha] == EXTRASAMPLE.ASSOCALPHA:
+            samples = unpremultiplied(np.dstack([samples[..., :count], *opacity]))
+    if missing is not None and samples.dtype.kind == "f":  # It would pass for the full scale.
+        samples = np.where(missing, np.nan, samples)
+    colour = _colour(page, samples[..., :count], scientific)
+    if missing is not None:
+        colour = np.where(missing, np.float32(np.nan), colour)
+    return np.dstack([colour, *opacity]) if opacity else colour
 
 
-def _without_no_data(page: TiffPage, samples: Pixels) -> Pixels:
+def _no_data(page: TiffPage, samples: Pixels) -> Pixels | None:
+    """Mark the pixels that hold GDAL's no-data value, if any do."""
     # tifffile's own ``nodata`` is 0 where it cannot read the tag, as for the lowest float32.
     try:
         value = float(page.tags.valueof("GDAL_NODATA"))
     except (TypeError, ValueError):
-        return samples
+        return None
     with np.errstate(over="ignore"):
-        return np.where(samples == value, np.nan, samples)
+        found = samples == value
+    # In whole numbers it is often 0 or 255, which one sample of a true colour may be too.
+    missing = (np.any if samples.dtype.kind == "f" else np.all)(found, axis=2, keepdims=True)
+    return missing if missing.any() else None
 
 
 def _colour_samples(page: TiffPage) -> int:

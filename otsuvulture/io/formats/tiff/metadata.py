@@ -17,7 +17,21 @@ _UNITS: dict[int, str] = {
     RESUNIT.MILLIMETER: "mm",
     RESUNIT.MICROMETER: "µm",
 }
-_SECONDS = {"s": 1.0, "sec": 1.0, "ms": 1e-3, "msec": 1e-3, "min": 60.0, "h": 3600.0, "hr": 3600.0}
+_SECONDS = {
+    **dict.fromkeys(("min", "minute"), 60.0),
+    **dict.fromkeys(("h", "hr", "hour"), 3600.0),
+    **dict.fromkeys(("d", "day"), 86400.0),
+    **{
+        prefix + second: float(f"1e{power}")
+        for power, prefixes in (
+            (3, "k"), (0, ""), (-1, "d"), (-2, "c"), (-3, "m milli"), (-6, "u μ micro \\u00b5"),
+            (-9, "n nano"), (-12, "p pico"), (-15, "f femto"),
+        )
+        for prefix in prefixes.split(" ")
+        for second in ("s", "sec", "second")
+    },
+}  # fmt: skip
+"""OME's symbols, and the words that people type into ImageJ; case-folded."""
 _LUT_COLOURS = {
     (255, 0, 0): "red",
     (0, 255, 0): "green",
@@ -87,7 +101,9 @@ def _number(value: Any) -> float | None:
 
 
 def _seconds(value: Any, unit: str) -> float | None:
-    return (_number(value) or 0) * _SECONDS.get(unit, 0) or None
+    unit = str(unit).strip().casefold()
+    scale = _SECONDS.get(unit) or _SECONDS.get(unit.removesuffix("s"), 0)
+    return (_number(value) or 0) * scale or None
 
 
 def _with_imagej(series: Series, metadata: dict[str, Any], across: float, down: float) -> Series:
@@ -95,7 +111,8 @@ def _with_imagej(series: Series, metadata: dict[str, Any], across: float, down: 
     if "unit" in metadata:
         unit = str(metadata["unit"])
         y, z = (conversion(str(metadata.get(f"{axis}unit", unit)), unit) or 0 for axis in "yz")
-        z *= _number(metadata.get("spacing")) or 0
+        # ImageJ leaves the spacing out where it is 1.
+        z *= _number(metadata.get("spacing")) or bool({*"ZI"} & {*series.axes})
         size = PixelSize.create(1 / (across or 1), y / (down or 1), unit, z)
     names: tuple[str, ...] = ()
     if "C" in series.axes and "LUTs" in metadata:
@@ -116,6 +133,7 @@ def _with_lsm(series: Series, metadata: dict[str, Any]) -> Series:
         pixel_size=PixelSize.create(x, y, "µm", z),
         channel_names=tuple(channels.get("ColorNames", ())),
         channel_colours=colours or COLOURS,
+        frame_seconds=_seconds(metadata.get("TimeIntervall"), "s") if "T" in series.axes else None,
     )
 
 

@@ -7,7 +7,7 @@ from functools import cache, partial
 from typing import Any
 
 import numpy as np
-from tifffile import TiffFile, TiffPage, TiffPageSeries
+from tifffile import EXTRASAMPLE, TiffFile, TiffPage, TiffPageSeries
 
 from otsuvulture.io.colour import Pixels, oriented
 from otsuvulture.io.formats import BLACK_OBJECT, DamagedError, Source
@@ -16,6 +16,7 @@ from otsuvulture.io.formats.tiff.colour import (
     displayed,
     has_colour,
     is_boolean_array,
+    is_unlabelled_array,
 )
 from otsuvulture.io.formats.tiff.damage import check_directories, check_imagej_stack
 from otsuvulture.io.formats.tiff.metadata import calibrated, ome_descriptions, with_metadata
@@ -170,6 +171,12 @@ def _reader(
         series = replace(series, colour=False, channel_names=sample_names(channels))
     series = series.along(axes, shape)
     sample_axis = "Q" if "C" in series.axes else "C"
+    if (
+        channels == page.shaped[0] == 4
+        and page.extrasamples == (EXTRASAMPLE.UNASSALPHA,)
+        and is_unlabelled_array(page)
+    ):
+        sample_axis, series = "Q", replace(series, channel_names=())  # four slices, not RGBA
     series = series.along(series.axes + sample_axis, (*series.shape, channels))
 
     def decode(index: int) -> Pixels:
