@@ -1,5 +1,7 @@
 """The errors that the package raises on purpose, and the wording that they share."""
 
+import os
+import sys
 import warnings
 from collections.abc import Callable, Iterable
 from importlib import import_module
@@ -80,8 +82,23 @@ def explain(error: BaseException) -> str:
         return "There is not enough memory; close other programs or use a smaller image."
     if isinstance(error, OSError) and error.strerror:
         place = f" ({error.filename})" if error.filename else ""
-        return f"{error.strerror}{place}; check the path, its permissions and the free space."
+        return f"{error.strerror}{place}; {_remedy(error)}."
     return f"Unexpected {type(error).__name__}: {' '.join(str(error).split())}"
+
+
+def may_be_open_elsewhere(error: OSError) -> bool:
+    """Tell Windows' ERROR_ACCESS_DENIED and ERROR_SHARING_VIOLATION, which an open file causes."""
+    return getattr(error, "winerror", None) in (5, 32)
+
+
+def _remedy(error: OSError) -> str:
+    if may_be_open_elsewhere(error):
+        return "close it in other programs, and check its permissions"
+    if sys.platform == "win32" and isinstance(error, FileNotFoundError):
+        path = os.path.abspath(str(error.filename))  # noqa: PTH100
+        if len(path) > 200:  # The hidden file that is written first can have a longer name.
+            return "Windows limits a path to 260 characters, so shorten it or enable long paths"
+    return "check the path, its permissions and the free space"
 
 
 def refuse_keywords(misspelt: Iterable[str], function: Callable[..., object]) -> None:

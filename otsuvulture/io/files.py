@@ -2,16 +2,20 @@
 
 import errno
 import os
+import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from otsuvulture.errors import InputError
+from otsuvulture.errors import InputError, may_be_open_elsewhere
 
 PathLike = str | os.PathLike[str]
 
 PARTIAL_SUFFIX = ".otsuvulture-partial"
+
+_RETRY_SECONDS = (0.01, 0.03, 0.1, 0.3, 0.6)
 
 
 @contextmanager
@@ -27,7 +31,7 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
         with partial.open("w+b") as stream:
             yield stream
         flush_file(partial)  # Opened anew, since writers may close the stream.
-        partial.replace(target)
+        replace_file(partial, target)
     except OSError as error:
         if error.errno and error.filename in (None, str(partial)):
             error.filename = str(target)
@@ -35,6 +39,24 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+def replace_file(source: Path, target: Path) -> None:
+    """Rename a file over another, and wait a second for either to be closed if Windows needs it.
+
+    Virus scanners, indexers and cloud drives open every new file for a moment.
+    """
+    # It would name a hidden stream of another file. Windows itself refuses other reserved names.
+    if sys.platform == "win32" and ":" in target.name:
+        raise OSError(errno.EINVAL, "A file's name cannot hold a colon", str(target))
+    for pause in (*_RETRY_SECONDS, None):
+        try:
+            source.replace(target)
+            return
+        except OSError as error:
+            if pause is None or not may_be_open_elsewhere(error):
+                raise
+            time.sleep(pause)
 
 
 def partial_path(target: Path) -> Path:
@@ -54,8 +76,15 @@ def flush_folder(folder: Path) -> None:
 
 
 def _flush(path: Path, access: int) -> None:
-    descriptor = os.open(path, access)
+    # Opening in text mode, Windows' C runtime would cut off a final 0x1A, the end-of-file mark.
+    descriptor = os.open(path, access | getattr(os, "O_BINARY", 0))
     try:
+        if sys.platform == "darwin":  # Its fsync leaves the data in the drive's cache.
+            import fcntl
+
+            with suppress(OSError):  # Network drives refuse it, each with an errno of its own.
+                fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+                return
         os.fsync(descriptor)
     except OSError as error:
         if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # a file system that cannot

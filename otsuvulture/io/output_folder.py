@@ -14,7 +14,7 @@ from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
-from otsuvulture.io.files import flush_file, flush_folder, partial_path, write_text
+from otsuvulture.io.files import flush_file, flush_folder, partial_path, replace_file, write_text
 from otsuvulture.io.formats import image_stem
 
 CHECKSUMS_NAME = ".otsuvulture-checksums.jsonl"
@@ -102,7 +102,7 @@ class OutputFolder:
         for path, partial in files.items():
             if present[path] not in self._checksums[self._name(path)] and _holds_data(path):
                 self._back_up(path)
-            partial.replace(path)
+            replace_file(partial, path)
             self._checksums[self._name(path)] = {written[path]}
 
     def discard(self, path: Path) -> None:

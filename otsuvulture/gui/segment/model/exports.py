@@ -8,6 +8,7 @@ from otsuvulture.errors import Cancel, InputError, Progress
 from otsuvulture.gui.segment.model.segmentation import Segmentation
 from otsuvulture.gui.segment.model.source import Contents
 from otsuvulture.gui.segment.model.stack import Request
+from otsuvulture.io.files import replace_file
 from otsuvulture.io.stacks import StackWriter
 from otsuvulture.io.tables import write_csv
 from otsuvulture.io.writing import AUTO, FORMATS, SINGLE, format_of
@@ -103,7 +104,7 @@ def write_stack(
     )
     if not (endings := [each for each in made.outputs if each.startswith(f"_{kind}")]):
         raise InputError(sentence)
-    Path(prefix + endings[0]).replace(path)
+    replace_file(Path(prefix + endings[0]), path)
     return sentence
 
 
