@@ -17,7 +17,7 @@ COMMAND = (sys.executable, "-m", "otsuvulture", "segment")
 # A child's peak counts its parent's memory at the fork, so a small parent stands between.
 _GAUGE = """
 import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True, stderr=subprocess.DEVNULL)
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
 

@@ -13,7 +13,8 @@ from otsuvulture.strips import widened
 # By the number of axes: the longest step between two pixels that are compared, in the coarsest
 # axis's steps. With square pixels that gives 12 directions, and with cubes 13.
 _LONGEST = {2: 3.2, 3: 1.8}
-_MOST_PIXELS = 8  # Nor is a step more pixels than this along any axis.
+_MAX_STEP = 8  # in pixels, along any axis
+_DISTANCES_AT_ONCE = 1 << 20
 
 
 def perimeters(runs: Runs, spacing: tuple[float, ...]) -> np.ndarray:
@@ -44,7 +45,7 @@ def _crofton_steps(spacing: tuple[float, ...]) -> tuple[np.ndarray, np.ndarray]:
     axes = len(spacing)
 
     def directions(sides: tuple[float, ...], longest: float) -> tuple[np.ndarray, np.ndarray]:
-        reaches = (min(_MOST_PIXELS, int(longest / side)) for side in sides)
+        reaches = (min(_MAX_STEP, int(longest / side)) for side in sides)
         steps = np.array(
             [
                 step
@@ -59,7 +60,7 @@ def _crofton_steps(spacing: tuple[float, ...]) -> tuple[np.ndarray, np.ndarray]:
     steps, units = directions(spacing, _LONGEST[axes] * max(spacing))
     chosen = np.unique(np.abs(wanted @ units.T).argmax(axis=1))
     steps, units = steps[chosen], units[chosen]
-    # Each stands for the share of all directions that are nearest to it: those of a ball's points.
+    # A step's weight is its Voronoi cell's share of all directions, sampled by a ball's points.
     side = np.linspace(-1, 1, 400 if axes == 2 else 60)
     points = np.stack(np.meshgrid(*[side] * axes), axis=-1).reshape(-1, axes)
     nearest = np.abs(points[np.linalg.norm(points, axis=1) < 1] @ units.T).argmax(axis=1)
@@ -86,33 +87,39 @@ def hulls(runs: Runs, spacing: tuple[float, ...]) -> tuple[np.ndarray, np.ndarra
     diameters = (pixels - 1) * float(spacing[-1])
     for number in np.flatnonzero(runs.counts > 1).tolist():
         centres = ends[bounds[number] : bounds[number + 1]].reshape(-1, axes)
-        corners, faces = _hull((2 * centres[:, None] + sides).reshape(-1, axes))
-        pixels[number] = _pixels_inside(faces, centres)
+        points = (2 * centres[:, None] + sides).reshape(-1, axes)
+        corners, pixels[number] = (_hull_2d if axes == 2 else _hull_3d)(points, centres)
         diameters[number] = _diameter(centres[corners // len(sides)] * spacing)
     return pixels, diameters + min(spacing) / 2
 
 
-def _hull(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Give the indices of a hull's corners, and its faces as ``normal @ point + offset <= 0``."""
-    if points.shape[1] == 3:
-        from scipy.spatial import ConvexHull
-
-        hull = ConvexHull(points)
-        return hull.vertices, hull.equations
+def _hull_2d(points: np.ndarray, centres: np.ndarray) -> tuple[np.ndarray, int]:
+    """Give the indices of the hull's corners, and its pixels. ``points`` are in half pixels."""
     corners: np.ndarray = cv2.convexHull(points, returnPoints=False).ravel()  # Quicker than scipy.
     y, x = points[corners].T.astype(float)
     next_y, next_x = points[corners[np.arange(1 - len(corners), 1)]].T
-    return corners, np.array([next_x - x, y - next_y, next_y * x - next_x * y]).T
+    faces = np.array([next_x - x, y - next_y, next_y * x - next_x * y]).T
+    return corners, _pixels_inside(faces, 2 * centres[0, 0], 2 * centres[-1, 0])
 
 
-def _pixels_inside(faces: np.ndarray, centres: np.ndarray) -> int:
-    """Count, row by row, the pixels inside faces that are given in half pixels."""
-    if faces.shape[1] == 4:
-        return sum(
-            _pixels_inside(faces[:, 1:] + np.outer(2 * z * faces[:, 0], (0, 0, 1)), centres[:, 1:])
-            for z in range(centres[-1, 0] + 1)
-        )
-    rows = np.arange(2 * centres[:, 0].min(), 2 * centres[:, 0].max() + 1, 2)
+def _hull_3d(points: np.ndarray, centres: np.ndarray) -> tuple[np.ndarray, int]:
+    """Do the same in a volume, where each plane's section is bounded by the faces that cross it."""
+    from scipy.spatial import ConvexHull
+
+    hull, pixels = ConvexHull(points), 0
+    depths = points[hull.simplices, 0]
+    low, high = depths.min(axis=1), depths.max(axis=1)
+    top, bottom = 2 * centres[:, 1].min(), 2 * centres[:, 1].max()
+    for z in range(0, 2 * centres[-1, 0] + 1, 2):
+        faces = hull.equations[(low <= z) & (z <= high)]
+        faces[:, 3] += z * faces[:, 0]
+        pixels += _pixels_inside(faces[:, 1:], top, bottom)
+    return hull.vertices, pixels
+
+
+def _pixels_inside(faces: np.ndarray, top: int, bottom: int) -> int:
+    """Count, row by row, the pixels for which ``normal @ point + offset <= 0`` on every face."""
+    rows = np.arange(top, bottom + 1, 2)
     room = 1e-7 - faces[:, 2:] - faces[:, :1] * rows
     # A face that runs along the rows then leaves each of them either all its pixels or none.
     slopes = 2 * faces[:, 1:2] + 1e-20
@@ -124,4 +131,6 @@ def _pixels_inside(faces: np.ndarray, centres: np.ndarray) -> int:
 def _diameter(points: np.ndarray) -> float:
     from scipy.spatial.distance import cdist  # pdist spends longer on checking its input.
 
-    return float(cdist(points, points).max())
+    step = max(1, _DISTANCES_AT_ONCE // len(points))
+    parts = (cdist(points[n : n + step], points[n:]) for n in range(0, len(points), step))
+    return float(max(part.max() for part in parts))

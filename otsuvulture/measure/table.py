@@ -12,7 +12,7 @@ import numpy as np
 
 from otsuvulture.errors import InputError
 from otsuvulture.io import Image, Pixels, to_grey
-from otsuvulture.measure.border import cut_by
+from otsuvulture.measure.border import labels_at_edge
 from otsuvulture.measure.outlines import hulls, perimeters
 from otsuvulture.measure.runs import Runs
 
@@ -25,13 +25,16 @@ def measure_objects(
     channels: Iterable[tuple[str, Pixels]] = (),
     region: np.ndarray | None = None,
 ) -> Columns:
-    """Measure objects that are numbered from 1 without a gap, on the image that they came from.
+    """Measure the objects of a label image on an image of its shape, in the order of their labels.
 
+    All pixels of one label are one object, even in separate pieces, and 0 is the background.
     Lengths are in the image's unit, or else in pixels. Intensities are its values or their luma,
     and those of further named ``channels``. The edge of a ``region`` is a border too.
     """
     if image.shape != instances.shape:
         raise InputError("The mask and the image differ in size; measure a mask on its own image.")
+    if instances.dtype.kind not in "biuf":
+        raise InputError(f"The labels hold {instances.dtype.name}; give whole numbers.")
     runs, spacing = Runs.of(instances), image.spacing
     pixels = runs.by_object(np.add, runs.lengths)
     area = pixels * math.prod(spacing)
@@ -39,7 +42,7 @@ def measure_objects(
     intensities = _intensities(runs, pixels, image.pixels)
     unit = image.pixel_size.unit if image.pixel_size else "pixel"
     columns = {
-        "object": np.arange(1, len(pixels) + 1),
+        "object": runs.labels,
         "pixels": pixels,
         "area": area,
         **dict(zip("xyz", centroids.T[::-1], strict=False)),
@@ -50,8 +53,12 @@ def measure_objects(
     }
     convex, columns["feret_diameter_max"] = hulls(runs, spacing)
     columns |= {"solidity": pixels / convex, **_bounds(runs), **intensities}
-    columns["touches_border"] |= cut_by(region, instances, len(pixels) + 1)[1:]
+    columns["touches_border"] |= np.isin(
+        runs.labels, labels_at_edge(region, instances).astype(runs.labels.dtype)
+    )
     for name, values in channels:
+        if values.shape[: instances.ndim] != instances.shape:
+            raise InputError(f"The mask and the channel '{name}' differ in size.")
         columns |= {f"{k}-{name}": v for k, v in _intensities(runs, pixels, values).items()}
     return columns
 

@@ -6,7 +6,6 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path, PurePosixPath
 
 import numpy as np
@@ -118,8 +117,10 @@ def score_object_files(
     pixels, objects = Score(), ObjectScore()
     with open_image(mask) as ours, open_image(truth) as theirs:
         theirs = _matched(ours, theirs)
-        for numbers in group(ours.planes()):
-            found, true = map(partial(read_instances, numbers), (ours, theirs), values)
+        planes = ours.planes(), theirs.planes()
+        for numbers in group(planes[0]):
+            own = ([each[number] for number in numbers] for each in planes)
+            found, true = map(_instances, own, (ours, theirs), values)
             pixels, objects = pixels + score_mask(found, true), objects + score_objects(found, true)
     return pixels, objects
 
@@ -138,14 +139,19 @@ def _matched(ours: ImageFile, theirs: ImageFile) -> ImageFile:
 
 def read_instances(numbers: Sequence[int], file: ImageFile, chosen: ObjectValues) -> np.ndarray:
     """Read numbered or coloured objects. Those of a plain mask are its connected components."""
-    planes, layers = file.planes(), []
-    if len({(planes[number].height, planes[number].width) for number in numbers}) > 1:
+    planes = file.planes()
+    return _instances([planes[number] for number in numbers], file, chosen)
+
+
+def _instances(planes: Sequence[Plane], file: ImageFile, chosen: ObjectValues) -> np.ndarray:
+    layers = []
+    if len({(plane.height, plane.width) for plane in planes}) > 1:
         raise InputError(f"The planes of '{file.path}' differ in size; add --no-volume.")
-    for plane in (planes[number] for number in numbers):
+    for plane in planes:
         inside = chosen.mask(stored_values(file, plane)) if chosen.ranges else file.read_mask(plane)
         values = file.read(plane).astype(float)
         values = values @ (1, 2**16, 2**32) if values.ndim == 3 else values
-        # An object may be black, on a ground that is transparent or not chosen.
+        # An object may be black, on a background that is transparent or not chosen.
         layers.append(inside if file.format == "JPEG" else np.where(inside, values + 0.5, 0))
     instances = np.squeeze(layers, 0) if len(layers) == 1 else np.array(layers)
     present = instances[instances != 0]
@@ -165,7 +171,10 @@ def _restarts_in_each_plane(instances: np.ndarray) -> bool:
     for plane in instances:
         if ((own := np.unique(plane[plane != 0])) != numbers[: len(own)]).any():
             return False
-    return any(components(instances == number)[0] > 2 for number in numbers)
+    from skimage.measure import label  # Unlike SciPy's, it keeps touching numbers apart.
+
+    ranks = np.where(instances != 0, numbers.searchsorted(instances) + 1, 0)
+    return bool(label(ranks, return_num=True)[1] > len(numbers))
 
 
 def _grouped(names: Mapping[str, Path], key: Callable[[str], str]) -> dict[str, list[str]]:

@@ -8,9 +8,7 @@ import numpy as np
 
 from otsuvulture.strips import tall
 
-_HALF_OF_A_DISC = 1 - math.sqrt(
-    0.5
-)  # Half of a disc lies within this share of its radius of its rim.
+_MEDIAN_DEPTH = 1 - math.sqrt(0.5)  # of a disc's pixels below its rim, in radii
 _SAMPLED = 1 << 20  # A larger mask is measured on about so many pixels, in bands.
 _BANDS, _WIDEST = 4, 24
 
@@ -66,7 +64,7 @@ def typical_radius(mask: np.ndarray) -> float:
         parts = [np.ascontiguousarray(band[::stride, ::stride]) for band in bands]
         depths = np.concatenate([distance_map(part, (1, 1))[part] for part in parts])
         # Depths count from the centres of the background's pixels, half a pixel past the rim.
-        radius = (float(np.median(depths)) - 0.3) / _HALF_OF_A_DISC if depths.size else 0
+        radius = (float(np.median(depths)) - 0.3) / _MEDIAN_DEPTH if depths.size else 0
         # Wide objects need taller bands, which they can afford by skipping pixels.
         if radius <= _WIDEST or len(bands) == 1:
             return stride * radius

@@ -1,28 +1,30 @@
 """Cutting touching objects apart, where a neck in the outline or a dark seam is evidence for it.
 
 The relief is the log of the distance to the background, plus some of the log of the brightness.
-Its basins are joined again unless the pass between two lies well below the lower peak. Being a
+Its basins are joined again unless the saddle between two lies well below the lower peak. Being a
 difference of logs, that depth holds for objects of any size.
 """
 
 import numpy as np
 
+from otsuvulture.memory import require_memory
 from otsuvulture.postprocess.basins import Basins, find_basins
 from otsuvulture.postprocess.cleanup import without_specks
 from otsuvulture.postprocess.distance import distance_map, typical_pixels
 from otsuvulture.preprocess.filters import blur, quantile, sample
 from otsuvulture.preprocess.signal import Signal, fit_units
 
-# All are fitted on benchmarks/objects.py. The blurs of the distance, of the brightness and of what
-# its texture is measured against, as shares of the typical radius and at least in pixels.
-_OF_DISTANCE, _OF_BRIGHTNESS, _OF_TEXTURE = (0.1, 1.2), (0.12, 0.8), (0.25, 1)
-_BRIGHTNESS = 0.5  # Its weight in the relief,
-_DARKEST = 0.05  # and the least that it counts as, where a typical object's is 1.
-# A pass must lie deeper than these add up to: the texture's square times this, an outline's error
-# in pixels over the narrower part's radius, and a part's length beyond an oval's times this.
-_TEXTURE, _OUTLINE, _LONG, _OVAL = 40, 0.25, 0.2, 1.8
-# As shares of a typical object: no smaller hole is evidence, and no smaller part is cut off.
-_PINHOLE, _SCRAP = 0.03, 0.11
+# benchmarks/objects.py scores these values.
+# Gaussian sigmas, as a share of the typical radius and a minimum in pixels:
+_DISTANCE_SIGMA, _BRIGHTNESS_SIGMA, _TEXTURE_SIGMA = (0.1, 1.2), (0.12, 0.8), (0.25, 1)
+_BRIGHTNESS_WEIGHT = 0.5
+_MIN_BRIGHTNESS = 0.05  # where the background's is 0 and a typical object's 1
+# A saddle must be deeper than the sum of three terms:
+_TEXTURE_WEIGHT = 40  # times the texture's square,
+_OUTLINE_ERROR = 0.25  # in pixels, over the narrower part's radius,
+_ELONGATION_WEIGHT, _OVAL_ELONGATION = 0.2, 1.8  # and times a part's elongation beyond an oval's.
+_MIN_HOLE, _MIN_PART = 0.03, 0.11  # as shares of a typical object
+_BYTES_PER_PIXEL, _BYTES_PER_OBJECT_PIXEL = 18, 14  # at the peak
 
 
 def split_objects(
@@ -36,15 +38,20 @@ def split_objects(
     if mask.all() or not mask.any():
         instances[mask] = 1
         return instances
+    needed = _BYTES_PER_PIXEL * mask.size + _BYTES_PER_OBJECT_PIXEL * int(np.count_nonzero(mask))
+    require_memory(needed, "Splitting these objects", "crop the image, or do not split it")
     spacing = tuple(step / min(spacing[-2:]) for step in spacing)
-    solid = ~without_specks(~mask, _PINHOLE * typical_pixels(radius, spacing))
-    distance = _smoothed(distance_map(solid, spacing), _OF_DISTANCE, radius, spacing)[mask]
+    solid = ~without_specks(~mask, _MIN_HOLE * typical_pixels(radius, spacing))
+    distance = _smoothed(distance_map(solid, spacing), _DISTANCE_SIGMA, radius, spacing)[mask]
     brightness, texture = _log_brightness(mask, grey, is_dark, radius, spacing)
-    relief = np.log1p(distance) + _BRIGHTNESS * brightness
+    relief = np.log1p(distance) + _BRIGHTNESS_WEIGHT * brightness
+    del solid, brightness
     basins = find_basins(mask, relief, spacing)
-    joined = _join(basins, relief, distance, _TEXTURE * texture**2, radius, spacing)[basins.numbers]
-    firsts = np.full(len(basins.peaks), len(joined))
-    np.minimum.at(firsts, joined, np.arange(len(joined)))
+    joined = _merge_basins(basins, relief, distance, _TEXTURE_WEIGHT * texture**2, radius, spacing)[
+        basins.numbers
+    ]
+    firsts = np.full(len(basins.peaks), len(joined), np.int32)
+    np.minimum.at(firsts, joined, np.arange(len(joined), dtype=firsts.dtype))
     numbers = np.empty(len(firsts), np.int32)
     numbers[firsts.argsort()] = np.arange(1, len(firsts) + 1)
     instances[mask] = numbers[joined]
@@ -66,36 +73,38 @@ def _smoothed(
 def _log_brightness(
     mask: np.ndarray, grey: np.ndarray, is_dark: bool, radius: float, spacing: tuple[float, ...]
 ) -> tuple[np.ndarray, float]:
-    """Give the log of the mask's pixels' height above the ground, and its usual unevenness."""
+    """Give the log of the mask's contrast to the background, and its texture, as a MAD."""
     known = None if grey.dtype.kind != "f" else np.isfinite(grey)
     values = Signal(grey, known, fit_units(grey, known, is_dark)).read(slice(None))
-    fine = _smoothed(values, _OF_BRIGHTNESS, radius, spacing)
+    fine = _smoothed(values, _BRIGHTNESS_SIGMA, radius, spacing)
     del values
-    ground, top = (quantile(sample(fine, each), 0.5) for each in (~mask, mask))
-    if top <= ground:
+    background, top = (quantile(sample(fine, each), 0.5) for each in (~mask, mask))
+    if top <= background:
         return np.zeros(np.count_nonzero(mask), np.float32), 0
-    fine -= ground
-    fine /= top - ground
+    fine -= background
+    fine /= top - background
     # Away from the rims, which would pass for texture.
-    core = _smoothed(mask.astype(np.float32), _OF_TEXTURE, radius, spacing) > 0.9
+    core = _smoothed(mask.astype(np.float32), _TEXTURE_SIGMA, radius, spacing) > 0.9
     core = core if core.any() else mask
-    coarse = sample(_smoothed(fine, _OF_TEXTURE, radius, spacing), core)
-    steps = (sample(fine, core) - coarse) / coarse.clip(_DARKEST)
-    return np.log(fine[mask].clip(_DARKEST)), quantile(np.abs(steps - quantile(steps, 0.5)), 0.5)
+    coarse = sample(_smoothed(fine, _TEXTURE_SIGMA, radius, spacing), core)
+    steps = (sample(fine, core) - coarse) / coarse.clip(_MIN_BRIGHTNESS)
+    return np.log(fine[mask].clip(_MIN_BRIGHTNESS)), quantile(
+        np.abs(steps - quantile(steps, 0.5)), 0.5
+    )
 
 
-def _join(
+def _merge_basins(
     basins: Basins,
     relief: np.ndarray,
     distance: np.ndarray,
-    least_depth: float,
+    min_depth: float,
     radius: float,
     spacing: tuple[float, ...],
 ) -> np.ndarray:
-    """Give each basin the one that it is joined to, from the highest pass down."""
+    """Give each basin the one that it is joined to, from the highest saddle down."""
     peaks, radii = relief[basins.peaks].tolist(), distance[basins.peaks].tolist()
     sizes, parents = np.bincount(basins.numbers).tolist(), list(range(len(peaks)))
-    smallest = _SCRAP * typical_pixels(radius, spacing)
+    smallest = _MIN_PART * typical_pixels(radius, spacing)
 
     def root(basin: int) -> int:
         while parents[basin] != basin:
@@ -103,18 +112,24 @@ def _join(
             basin = parents[basin]
         return basin
 
-    for one, other, height in zip(*basins.neighbours.tolist(), basins.passes.tolist(), strict=True):
+    for one, other, height in zip(
+        *basins.neighbours.tolist(), basins.saddles.tolist(), strict=True
+    ):
         low, high = root(one), root(other)
         if low == high:
             continue
         if peaks[low] > peaks[high]:
             low, high = high, low
         narrowest = max(0.5, min(radii[low], radii[high]))
-        length = max(
+        elongation = max(
             sizes[each] / typical_pixels(radii[each] + 0.5, spacing) for each in (low, high)
         )
-        needed = least_depth + _OUTLINE / narrowest + _LONG * max(0, length - _OVAL)
+        needed = (
+            min_depth
+            + _OUTLINE_ERROR / narrowest
+            + _ELONGATION_WEIGHT * max(0, elongation - _OVAL_ELONGATION)
+        )
         if min(sizes[low], sizes[high]) < smallest or peaks[low] - height < needed:
             parents[low] = high
             radii[high], sizes[high] = max(radii[low], radii[high]), sizes[low] + sizes[high]
-    return np.array([root(basin) for basin in range(len(parents))])
+    return np.array([root(basin) for basin in range(len(parents))], np.int32)

@@ -1,8 +1,10 @@
 import math
+import tracemalloc
 
 import numpy as np
 import pytest
 from scipy import ndimage, special
+from scipy.spatial.distance import pdist
 from skimage import measure
 
 from otsuvulture.errors import InputError
@@ -120,3 +122,77 @@ def test_an_empty_mask_has_the_same_columns_and_no_rows(shape):
 def test_another_image_is_refused():
     with pytest.raises(InputError, match="differ in size"):
         measure_objects(np.ones((3, 4), np.int32), Image(np.ones((4, 3))))
+
+
+@pytest.mark.parametrize("spacing", [(0.25, 0.5), (1.75, 0.8, 0.8)])
+@pytest.mark.parametrize(
+    ("dtype", "top"),
+    [
+        ("u1", 255),
+        ("i1", 127),
+        (">u2", 65535),
+        ("u4", 2**32 - 1),
+        ("i8", 2**63 - 1),
+        ("u8", 2**64 - 1),
+        ("f4", 2**24),
+    ],
+)
+def test_any_labels_agree_with_scikit_image(rng, monkeypatch, spacing, dtype, top):
+    """Nine labels, with gaps between their numbers, each in pieces that touch the others'."""
+    monkeypatch.setattr("otsuvulture.strips.STRIP_PIXELS", 500)
+    monkeypatch.setattr("otsuvulture.measure.outlines._DISTANCES_AT_ONCE", 20)
+    axes, numbers = len(spacing), [2, 3, 7, 40, 41, 90, top - 2, top - 1, top]
+    cells = np.append(np.arange(27) % 9 + 1, np.zeros((8**2, 4**3)[axes - 2] - 27, int))
+    ranks = np.kron(
+        rng.permutation(cells).reshape([(8, 4)[axes - 2]] * axes), np.ones((3, 4, 5)[:axes], int)
+    )
+    ranks = np.pad(ranks * (rng.random(ranks.shape) < 0.9), 2)
+    labels, pixels = (
+        np.asfortranarray(np.array([0, *numbers], dtype)[ranks]),
+        rng.random(ranks.shape),
+    )
+    region = np.indices(ranks.shape)[-1] > 2
+    found = measure_objects(labels, image_of(pixels, spacing), [("twice", 2 * pixels)], region)
+    assert [row["object"] for row in object_rows(found)] == numbers
+    found |= {f"centroid-{n}": found[axis] for n, axis in enumerate("zyx"[-axes:])}
+    names = [*SHARED, *INTENSITIES, "centroid", *(["eccentricity", "orientation"] * (axes == 2))]
+    for name, column in measure.regionprops_table(ranks, pixels, names, spacing=spacing).items():
+        np.testing.assert_allclose(found[name], column, 1e-6, 1e-6, err_msg=name)
+    np.testing.assert_allclose(found["intensity_mean-twice"], 2 * found["intensity_mean"])
+    assert found["touches_border"].tolist() == [n in ranks[..., 2:4] for n in range(1, 10)]
+    outline = "perimeter" if axes == 2 else "surface_area"
+    for rank, row in enumerate(object_rows(found), start=1):
+        widest = pdist(np.argwhere(ranks == rank) * spacing).max()
+        assert row["feret_diameter_max"] == pytest.approx(widest + min(spacing) / 2)
+        assert row[outline] == pytest.approx(measured(ranks == rank, spacing)[outline])
+
+
+def test_a_boolean_mask_is_one_object():
+    (row,) = object_rows(measure_objects(np.array([[True, False, True]]), Image(np.ones((1, 3)))))
+    assert (row["object"], row["pixels"], row["solidity"]) == (1, 2, 2 / 3)
+
+
+@pytest.mark.parametrize("value", [-1, 0.5, math.nan, math.inf, 1j])
+def test_what_is_no_label_is_refused(value):
+    with pytest.raises(InputError, match="give whole numbers"):
+        measure_objects(np.array([[0, 1, value]]), Image(np.ones((1, 3))))
+
+
+def test_one_large_object_takes_little_memory(monkeypatch):
+    monkeypatch.setattr("otsuvulture.strips.STRIP_PIXELS", 10_000)
+    monkeypatch.setattr("otsuvulture.measure.outlines._DISTANCES_AT_ONCE", 10_000)
+    ball = (np.linalg.norm(places(57, (1, 1, 1)), axis=0) < 57).astype(np.uint8)
+    measured(ball[:9, 50:70, 50:70], (1, 1, 1))  # Imports and caches do not count.
+    tracemalloc.start()
+    measure_objects(ball, Image(ball, is_volume=True))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 5 * ball.size
+
+
+def test_a_porous_object_that_would_not_fit_in_memory_is_refused(rng, monkeypatch):
+    monkeypatch.setattr("otsuvulture.memory._limits", lambda: [100_000])
+    image = Image(np.ones((100, 100)))
+    assert measure_objects(np.ones((100, 100), bool), image)["pixels"] == [10_000]
+    with pytest.raises(InputError, match="would need about"):
+        measure_objects(rng.random((100, 100)) < 0.5, image)

@@ -116,3 +116,9 @@ def test_a_mutant_is_aimed_at_one_of_the_two_best_and_may_use_the_archive():
         for plus in (1, 2, 3)
         for minus in {1, 2, 3, 4} - {plus}
     }
+
+
+@pytest.mark.parametrize("method", ["cma-es", "l-shade"])
+def test_a_baseline_searches_one_dimension(method):
+    found = minimize(lambda x: (x[..., 0] - 1) ** 2, [(-5, 5)], method=method, iterations=60)
+    assert found.x == pytest.approx([1], abs=1e-3)

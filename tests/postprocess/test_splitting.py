@@ -5,7 +5,7 @@ from scipy import ndimage
 
 import otsuvulture as ov
 from otsuvulture.metrics.matching import score_objects
-from otsuvulture.postprocess.distance import distance_map, typical_radius
+from otsuvulture.postprocess.distance import distance_map, typical_pixels, typical_radius
 from otsuvulture.postprocess.splitting import split_objects
 
 
@@ -97,6 +97,34 @@ def test_the_typical_radius_is_that_of_the_discs_despite_specks(rng, radius, sid
     y, x = np.indices((side, side)) % (3 * radius) - 1.5 * radius
     mask = (np.hypot(y, x) < radius) | (rng.random((side, side)) < 0.003)
     assert typical_radius(mask) == pytest.approx(radius, rel=0.2)
+
+
+@pytest.mark.parametrize(
+    "spacing", [(1, 1), (1, 1, 1), (3, 1, 1), (1, 0.25, 0.25), (0.2, 0.4, 0.4)]
+)
+def test_the_typical_size_is_that_of_a_ball_whatever_the_step_in_depth(spacing):
+    radius = 20  # in a plane's pixels
+    steps = np.divide(spacing, spacing[-1])
+    places = np.meshgrid(*(np.arange(-24.137, 24, step) for step in steps))
+    voxels = np.count_nonzero(np.linalg.norm(places, axis=0) < radius)
+    assert typical_pixels(radius, spacing) == pytest.approx(voxels, rel=0.02)
+
+
+def test_strips_do_not_change_the_split(rng, monkeypatch):
+    mask = ndimage.gaussian_filter(rng.normal(size=(90, 120)), 3) > 0
+    grey = rng.normal(100 * mask, 4)
+    whole = split(mask, grey)
+    monkeypatch.setattr("otsuvulture.strips.STRIP_PIXELS", 100)
+    assert np.array_equal(split(mask, grey), whole)
+    assert whole.max() > ndimage.label(mask, np.ones((3, 3)))[1]
+
+
+def test_a_split_that_would_not_fit_in_memory_is_refused(monkeypatch):
+    monkeypatch.setattr("otsuvulture.memory._limits", lambda: [250_000])
+    sparse = np.pad(np.ones((20, 20), bool), 40)
+    assert split(sparse, sparse * 1.0).max() == 1
+    with pytest.raises(ov.InputError, match="would need about"):
+        split(~sparse, ~sparse * 1.0)
 
 
 def test_sizes_and_the_border_apply_to_the_split_objects():
