@@ -12,6 +12,7 @@ import numpy as np
 # Past these, running sums and a reduced copy are quicker than OpenCV's direct filters.
 _WIDEST_GAUSSIAN = 3.0
 _WIDEST_SQUARE = 31
+_MAX_PADDED = 1 << 22  # Values; a thin image is not padded to a whole block past this.
 NO_BLUR = 0.3  # Below this sigma, the neighbours' weight is under 1%.
 _SAMPLE_SIZE = 1 << 12  # Places a median within a fiftieth of a standard deviation.
 
@@ -20,9 +21,11 @@ def reduce(image: np.ndarray, factor: int) -> np.ndarray:
     """Average blocks of ``factor`` pixels a side; the last blocks repeat the border."""
     if factor <= 1:
         return image
-    if any(extra := [-side % factor for side in image.shape]):
+    shape = [-(-side // factor) for side in image.shape]
+    growth = max(1, _MAX_PADDED // image.size)
+    if any(extra := [-side % min(factor, growth * side) for side in image.shape]):
         image = _padded(image, [(0, each) for each in extra])
-    return resized(image, [side // factor for side in image.shape], cv2.INTER_AREA)
+    return resized(image, shape, cv2.INTER_AREA)
 
 
 def resized(image: np.ndarray, shape: Sequence[int], way: int) -> np.ndarray:
@@ -37,15 +40,15 @@ def resized(image: np.ndarray, shape: Sequence[int], way: int) -> np.ndarray:
 
 def restored(small: np.ndarray, factor: int, shape: Sequence[int]) -> np.ndarray:
     """Interpolate the whole image that ``small`` was reduced from."""
-    large = resized(small, [side * factor for side in small.shape], cv2.INTER_LINEAR)
-    return large[tuple(map(slice, shape))]
+    sides = [n * factor if n > 1 else side for n, side in zip(small.shape, shape, strict=True)]
+    return resized(small, sides, cv2.INTER_LINEAR)[tuple(map(slice, shape))]
 
 
 def enlarge(small: np.ndarray, factor: int, rows: slice, width: int) -> np.ndarray:
     """Interpolate some rows of the image that ``small`` was reduced from."""
     first, last = max(rows.start // factor - 1, 0), (rows.stop - 1) // factor + 2
-    large = cv2.resize(small[first:last], None, fx=factor, fy=factor)
-    return large[rows.start - first * factor : rows.stop - first * factor, :width]
+    top, height = rows.start - first * factor, rows.stop - first * factor
+    return restored(small[first:last], factor, (height, width))[top:]
 
 
 def blur(image: np.ndarray, sigma: float) -> np.ndarray:
@@ -57,7 +60,7 @@ def blur(image: np.ndarray, sigma: float) -> np.ndarray:
         return _separably(
             lambda each, size: cv2.GaussianBlur(each, size, sigma, borderType=cv2.BORDER_REFLECT),
             image,
-            side,
+            [side] * image.ndim,
         )
     variance = sigma**2
     for boxes in (4, 3, 2, 1):  # A box of side n has a variance of (n² - 1) / 12.
@@ -67,10 +70,10 @@ def blur(image: np.ndarray, sigma: float) -> np.ndarray:
     return image
 
 
-def box_mean(image: np.ndarray, side: int) -> np.ndarray:
+def box_mean(image: np.ndarray, side: int, border: int = cv2.BORDER_REFLECT) -> np.ndarray:
     """Give the mean of the square round each pixel."""
     return _separably(
-        lambda each, size: cv2.blur(each, size, borderType=cv2.BORDER_REFLECT), image, side
+        lambda each, size: cv2.blur(each, size, borderType=border), image, _window(side, image)
     )
 
 
@@ -81,12 +84,12 @@ def square(side: float) -> np.ndarray:
 
 def dilation(image: np.ndarray, side: float) -> np.ndarray:
     """Give the greatest value in the square round each pixel."""
-    return _extreme(cv2.dilate, image, side)
+    return _extreme(cv2.dilate, image, _window(side, image))
 
 
 def erosion(image: np.ndarray, side: float) -> np.ndarray:
     """Give the least value in the square round each pixel."""
-    return _extreme(cv2.erode, image, side)
+    return _extreme(cv2.erode, image, _window(side, image))
 
 
 def opening(image: np.ndarray, side: float) -> np.ndarray:
@@ -99,9 +102,10 @@ def opening(image: np.ndarray, side: float) -> np.ndarray:
         # Dilated by one block, which is what averaging and interpolating take off an edge.
         small = dilation(opening(reduce(image, factor), side / factor), 3)
         return np.asarray(np.minimum(restored(small, factor, image.shape), image))
-    reach = len(square(side)) // 2
-    padded = erosion(_padded(image, [(reach, reach)] * image.ndim), side)
-    return dilation(padded, side)[(slice(reach, -reach),) * image.ndim]
+    reaches = [min(max(1, int(side) // 2), length) for length in image.shape]
+    sides, padded = [2 * each + 1 for each in reaches], _padded(image, [(r, r) for r in reaches])
+    opened = _extreme(cv2.dilate, _extreme(cv2.erode, padded, sides), sides)
+    return opened[tuple(slice(each, -each) for each in reaches)]
 
 
 def sample(image: np.ndarray, valid: np.ndarray | None = None) -> np.ndarray:
@@ -144,19 +148,22 @@ def _continued(weighted: np.ndarray, weights: np.ndarray) -> np.ndarray:
 
 
 def _separably(
-    apply: Callable[[np.ndarray, tuple[int, int]], np.ndarray], image: np.ndarray, side: int
+    apply: Callable[[np.ndarray, Sequence[int]], np.ndarray], image: np.ndarray, sides: list[int]
 ) -> np.ndarray:
     """Run a filter of some (width, height) over each plane, and then along the depth."""
     if image.ndim == 2:
-        return apply(image, (side, side))
-    planes = np.stack([apply(plane, (side, side)) for plane in image])
-    return apply(planes.reshape(len(image), -1), (1, side)).reshape(image.shape)
+        return apply(image, sides[::-1])
+    planes = np.stack([apply(plane, sides[:0:-1]) for plane in image])
+    return apply(planes.reshape(len(image), -1), (1, sides[0])).reshape(image.shape)
 
 
-def _extreme(pick: Callable[..., np.ndarray], image: np.ndarray, side: float) -> np.ndarray:
-    return _separably(
-        lambda each, size: pick(each, np.ones(size[::-1], np.uint8)), image, max(3, _odd(side))
-    )
+def _extreme(pick: Callable[..., np.ndarray], image: np.ndarray, sides: list[int]) -> np.ndarray:
+    return _separably(lambda each, size: pick(each, np.ones(size[::-1], np.uint8)), image, sides)
+
+
+def _window(side: float, image: np.ndarray) -> list[int]:
+    """Give an odd side for each axis. A wide window stops growing once it covers the axis."""
+    return [min(max(3, _odd(side)), max(2 * each + 1, _WIDEST_SQUARE)) for each in image.shape]
 
 
 def _padded(image: np.ndarray, margins: Sequence[tuple[int, int]]) -> np.ndarray:

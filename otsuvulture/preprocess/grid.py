@@ -101,7 +101,7 @@ def build_grid(signal: Signal, sigma: float, size: float) -> Grid:
 def _sum_up(values: np.ndarray, height: int, cell: int, maps: np.ndarray) -> None:
     """Write the mean, the peak and the rise of the cells in so many rows."""
     # One pixel more than a cell, so that an edge between two cells is seen.
-    window = np.ones((cell + 1, cell + 1), np.uint8)
+    window = np.ones(np.minimum(cell + 1, values.shape), np.uint8)
     maps[0] = reduce(values[:height], cell)
     maps[1] = cv2.dilate(values, window, anchor=(0, 0))[:height:cell, ::cell]
     maps[2] = maps[1] - cv2.erode(values, window, anchor=(0, 0))[:height:cell, ::cell]

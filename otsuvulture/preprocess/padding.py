@@ -4,6 +4,8 @@ A clean background is constant too. But that surrounds separate or small objects
 meets a noisy field in a step, and that field is large and compact, or has long straight edges.
 """
 
+from itertools import chain
+
 import cv2
 import numpy as np
 
@@ -49,7 +51,28 @@ def _of_volume(image: np.ndarray, valid: np.ndarray | None) -> np.ndarray | None
         if (found := detect_padding(plane, None if valid is None else valid[number])) is not None:
             fill = np.zeros(image.shape, bool) if fill is None else fill
             fill[number] = found
+    for order in (slice(None), slice(None, None, -1)):
+        if count := _leading_padding(image[order], None if valid is None else valid[order]):
+            fill = np.zeros(image.shape, bool) if fill is None else fill
+            fill[order][:count] = True
     return fill
+
+
+def _leading_padding(volume: np.ndarray, valid: np.ndarray | None) -> int:
+    """Count the constant planes with which a volume starts, unless they are its background.
+
+    They are background if the next plane is mostly of their value, or the volume is binary.
+    """
+    planes = (each if valid is None else each[valid[z]] for z, each in enumerate(volume))
+    used = ((z, each) for z, each in enumerate(planes) if each.size)
+    _, first = next(used, (0, volume[0]))
+    if first.size < 32 or (first != (value := first.flat[0])).any():
+        return 0
+    count, plane = next(((z, each) for z, each in used if (each != value).any()), (0, first))
+    if (others := plane[plane != value]).size < _LARGE * plane.size:
+        return 0
+    rest = chain([plane], (each for _, each in used))
+    return count if any(((each != value) & (each != others[0])).any() for each in rest) else 0
 
 
 def _data_bar(image: np.ndarray, value: float) -> np.ndarray | None:

@@ -5,13 +5,14 @@ An image and its negative give the same signal, and so the same mask.
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from types import EllipsisType
 
 import cv2
 import numpy as np
 
 from otsuvulture.preprocess.channels import WHITES
-from otsuvulture.preprocess.filters import NO_BLUR, blur, fill_gaps, reduce, sample
+from otsuvulture.preprocess.filters import NO_BLUR, blur, box_mean, fill_gaps, reduce, sample
 from otsuvulture.strips import map_strips, tall, widened
 
 # A hot pixel is cut to this many times the range of the rest, or the blur would spread it.
@@ -77,7 +78,8 @@ class Signal:
         """Give rows with a Gaussian blur, true up to ``margin`` pixels into any gap."""
         reach = math.ceil(4 * sigma) + 2 + margin
         if self.image.ndim == 3:
-            planes = self._across_planes(rows, sigma / self.step)
+            slabs = (slice(z, min(z + 64, rows.stop)) for z in range(rows.start, rows.stop, 64))
+            planes = np.concatenate([self._across_planes(s, sigma / self.step) for s in slabs])
             for number, plane in enumerate(planes, rows.start):
                 plane[:] = blur(_continued(plane, self.plane(number).valid, reach), sigma)
             return planes
@@ -120,16 +122,16 @@ class Signal:
             return None
         if self.valid.ndim == 3:
             return np.array([self.plane(n).valid_blocks(factor) for n in range(len(self.valid))])
-        block = np.ones((factor, factor), np.uint8)
+        block = np.ones(np.minimum(factor, self.valid.shape), np.uint8)
         return cv2.dilate(self.valid.view(np.uint8), block, anchor=(0, 0))[::factor, ::factor] > 0
 
 
 def _continued(values: np.ndarray, valid: np.ndarray | None, reach: int) -> np.ndarray:
     """Fill, in place, the gaps of a plane from the valid pixels within reach."""
     if valid is not None and not valid.all():
-        box = (2 * reach + 1,) * 2
-        share = cv2.blur(valid.astype(np.float32), box)
-        np.divide(cv2.blur(values, box), share, out=values, where=~valid & (share > 1e-6))
+        mean = partial(box_mean, side=2 * reach + 1, border=cv2.BORDER_REFLECT_101)
+        share = mean(valid.astype(np.float32))
+        np.divide(mean(values), share, out=values, where=~valid & (share > 1e-6))
     return values
 
 

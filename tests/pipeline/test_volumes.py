@@ -189,3 +189,13 @@ def test_the_filters_of_a_volume_agree_with_scipy(rng):
     np.testing.assert_allclose(filters.blur(voxels, 1), ndimage.gaussian_filter(voxels, 1), 0.01)
     blocks = voxels[:10, :12, :14].reshape(5, 2, 6, 2, 7, 2).mean(axis=(1, 3, 5))
     np.testing.assert_allclose(filters.reduce(voxels, 2)[:5, :6, :7], blocks, 1e-5)
+
+
+@pytest.mark.parametrize("preset", ["nuclei", "particles", "auto"])
+@pytest.mark.parametrize(("ends", "fill"), [((4, 4), 0), ((0, 20), 0), ((1, 0), 0), ((3, 1), 4095)])
+def test_constant_planes_at_the_ends_are_padding(preset, ends, fill):
+    voxels, truth = balls(0)
+    margins = ends, (0, 0), (0, 0)
+    result = ov.segment(np.pad(voxels, margins, constant_values=fill), preset=preset, volume=True)
+    assert result.instances.max() == 5
+    assert dice(result.mask, np.pad(truth, margins) > 0) > 0.85
