@@ -1,9 +1,8 @@
-"""The public functions on bare arrays. A test holds ``segment``'s keywords to ``Settings``."""
+"""The public functions on arrays and images. A test holds ``segment``'s keywords to ``Settings``."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import partial
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, Never
 
@@ -11,26 +10,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from otsuvulture.errors import InputError
-from otsuvulture.io import Image, Pixels
+from otsuvulture.io.arrays import to_image
 from otsuvulture.io.files import PathLike
-from otsuvulture.io.image import array_channels, laid_flat, volume_shape
+from otsuvulture.io.image import ArraySource, Image
 from otsuvulture.optimize import Method
-from otsuvulture.pipeline.blocks import check_room
+from otsuvulture.pipeline.blocks import Block, blocks_of
 from otsuvulture.pipeline.result import Result
-from otsuvulture.pipeline.stages import Pipeline
-from otsuvulture.preprocess.channels import is_mixed
-from otsuvulture.preprocess.filters import sample
+from otsuvulture.runner import Runner
 from otsuvulture.settings import OPTIONS, Settings
 from otsuvulture.settings.presets import AUTO
 
 if TYPE_CHECKING:
     from otsuvulture.selection.tuning.tuned import Tuned
 
-ABOUT_FILES = {
-    "max_pixels": "pass it to read_image instead",
-    "pool": "use 'otsuvulture segment --pool' for a stack",
-}
-_KEYWORDS = OPTIONS.keys() - ABOUT_FILES.keys() | {"channel_axis"}
+_KEYWORDS = OPTIONS.keys() - {"max_pixels"} | {"channel_axis"}
 
 
 def segment(
@@ -65,6 +58,7 @@ def segment(
     channel: int | str | None = None,
     channel_axis: int | None = None,
     volume: bool | None = None,
+    pool: bool | None = None,
     spacing: float | Iterable[float] | str | None = None,
     roi: ArrayLike | PathLike | None = None,
     region: Iterable[int] | str | None = None,
@@ -79,8 +73,10 @@ def segment(
 
     Parameters
     ----------
-    image : (H, W) or (H, W, 3 or 4) array
+    image : (H, W) or (H, W, 3 or 4) array, or Image
         Grey or RGB(A), of any real type, or with ``volume`` a stack of such. It is never changed.
+        An `Image` brings its axes, channel names and scale, and gives what the command gives for
+        its file: each plane's mask along its other axes, and measurements in its unit.
     method : str or Method, default "beta-pavoa"
         ``"exhaustive"``, the swarm that searches for the thresholds, or a classic method such as
         ``"otsu"``, ``"li"`` or ``"sauvola"``. One that finds no threshold raises `InputError`.
@@ -113,6 +109,8 @@ def segment(
         The rest of the clean-up.
     volume : bool, default False
         Take a (Z, Y, X) array as one volume.
+    pool : bool, default False
+        Share the thresholds among the planes of an `Image`, never across channels.
     spacing : float, sequence of float, or str
         The size of a pixel, or its steps along (Z, Y, X); with a unit, as in ``"0.65um"``.
     channel, channel_axis : int or str, int
@@ -148,7 +146,8 @@ def suggest(image: ArrayLike, count: int = 3, **keywords: Any) -> list[Result]:
 
     Parameters
     ----------
-    image : (H, W) or (H, W, 3 or 4) array
+    image : (H, W) or (H, W, 3 or 4) array, or Image
+        One plane or one volume.
     count : int, default 3
         How many to give. There are fewer if the image has no more readings.
     **keywords
@@ -223,7 +222,7 @@ def tune(
     if objects and strokes is not None:
         raise InputError("Strokes show no whole objects; give masks, or leave 'objects' out.")
     kind = "strokes" if strokes is not None else "objects" if objects else "masks"
-    given, arrays = _parted(keywords)
+    given, arrays = _split_keywords(keywords)
     plan, settings, axis = plan_of(given), Settings.create(**given), arrays.get("channel_axis")
     if isinstance(truths, np.ndarray) and truths.ndim == 2:  # One example, not in a list.
         images, truths = [np.asarray(images)], [truths]
@@ -235,33 +234,42 @@ def tune(
     examples = []
     for number, (image, truth) in enumerate(zip(images, truths, strict=True), start=1):
         channels: list[str | None] = [None]
-        if axis is not None and settings.channel is None:
-            channels = [str(n + 1) for n in range(_channel_count(image, axis))]
-        seen = {
-            each: _seen(image, axis, settings.updated(channel=each) if each else settings)[0]
-            for each in channels
-        }
+        if settings.channel is None and (count := _channel_count(image, axis)):
+            channels = [str(n + 1) for n in range(count)]
+        seen = {}
+        for each in channels:
+            own = settings.updated(channel=each) if each else settings
+            block, *others = _blocks(image, axis, own)
+            if others:
+                raise InputError(
+                    f"Image {number} is a stack; give each plane with its truth, or volume=True."
+                )
+            seen[each] = block.read()
         name = f"Image {number}"
         examples.append(Example.of(name, seen, np.asarray(truth), kind, arrays.get("roi")))
     tuned = tune_examples(examples, plan)
     return replace(tuned, settings=tuned.settings | arrays)
 
 
-def _channel_count(image: ArrayLike, axis: int) -> int:
-    """Count the channels along an axis. A wrong axis has one, whose reading then says so."""
+def _channel_count(image: ArrayLike, axis: int | None) -> int:
+    """Count the channels, if there is an axis of them. A wrong axis has one, which then says so."""
+    if axis is None:
+        return image.sizes.get("C", 0) if isinstance(image, Image) else 0
     shape = np.shape(image)
     return shape[axis] if axis in range(-len(shape), len(shape)) else 1
 
 
-def _parted(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+def _split_keywords(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """Part the settings that are given from the keywords that describe the array."""
     given = {
         name: value
         for name, value in keywords.items()
         if value is not None or name not in _KEYWORDS
     }
-    for name in given.keys() & ABOUT_FILES.keys():
-        raise InputError(f"'{name}' applies to files, not to an array; {ABOUT_FILES[name]}.")
+    if "max_pixels" in given:
+        raise InputError(
+            "'max_pixels' applies to files, not to an array; pass it to read_image instead."
+        )
     # What describes the array is no setting, but is needed to repeat the result.
     arrays = {"channel_axis": given.pop("channel_axis")} if "channel_axis" in given else {}
     if not isinstance(given.get("roi", ""), str | os.PathLike):
@@ -269,48 +277,32 @@ def _parted(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]
     return given, arrays
 
 
-def _seen(
-    image: ArrayLike, axis: int | None, settings: Settings
-) -> tuple[Image, ArrayLike, int | None]:
-    """Give what is to be segmented of an array, and all its channels with their axis."""
-    if shape := volume_shape(image, axis) if settings.volume else None:
-        check_room(shape, 0, settings)
-        image, axis = laid_flat(image, axis), None if axis is None else -1
-    picked = None if is_mixed(settings.channel) else settings.channel
-    seen = Image.from_array(image, picked, axis)
-    # A colour image's fourth sample is its transparency, which is no channel to measure.
-    stored, axis = (seen.pixels, None) if picked is None else (image, axis)
-    if shape:
-        seen = Image(seen.pixels.reshape(*shape, *seen.pixels.shape[2:]), is_volume=True)
-    return seen, stored, axis
+def _blocks(array: ArrayLike, axis: int | None, settings: Settings) -> list[Block]:
+    if settings.pool and not isinstance(array, Image):
+        raise InputError(
+            "'pool' applies to files and to an Image's planes, not to a bare array; name its "
+            "axes with otsuvulture.Image."
+        )
+    image, channel = to_image(array, settings.channel, axis, settings.volume)
+    return blocks_of(ArraySource(image), channel, settings.volume)
 
 
 def _results(image: ArrayLike, keywords: dict[str, Any], count: int) -> list[Result]:
-    given, arrays = _parted(keywords)
+    given, arrays = _split_keywords(keywords)
     settings = Settings.create(**given)
-    seen, stored, axis = _seen(image, arrays.get("channel_axis"), settings)
-    pipeline = Pipeline(seen, arrays.get("roi"))
-    if settings.preset == AUTO:
-        from otsuvulture.selection.auto import rank
-
-        results = [choice.run(pipeline, settings) for choice in rank([pipeline], settings, count)]
-    else:
-        results = [pipeline.run(settings)]
-    channels = partial(_unchanged_channels, stored, axis, seen.shape, _glimpse(stored))
-    return [replace(result, _arrays=arrays, _load_channels=channels) for result in results]
-
-
-def _glimpse(array: ArrayLike) -> bytes:
-    """Give enough of an array to notice that its memory was reused; a copy would cost more."""
-    return sample(array).tobytes() if isinstance(array, np.ndarray) else b""
-
-
-def _unchanged_channels(
-    array: ArrayLike, channel_axis: int | None, shape: tuple[int, ...], glimpse: bytes
-) -> Iterator[tuple[str, Pixels]]:
-    if _glimpse(array) != glimpse:
+    runner = Runner(_blocks(image, arrays.get("channel_axis"), settings), arrays)
+    block, *others = runner.blocks
+    if others and count > 1:
         raise InputError(
-            "The image has changed since it was segmented, so its objects cannot be measured; "
-            "read 'objects' first, or segment a copy."
+            f"The image has {len(runner.blocks)} planes, and suggest takes one plane or volume; "
+            "pick a channel, read one plane, or pass volume=True."
         )
-    return array_channels(array, channel_axis, shape)
+    if others:
+        from otsuvulture.pipeline.stack_result import StackResult
+
+        answers = {each: result for each, _, result in runner.run_all(settings)}
+        return [StackResult.of(answers, settings, arrays)]
+    if count == 1:
+        return [runner.run(block, settings)]
+    choices = runner.choices(block, settings, count)
+    return [runner.run(block, settings, choice=each) for each in choices]

@@ -1,6 +1,6 @@
 """The files that one input gives: its mask, and whatever else was asked for."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -11,8 +11,8 @@ from otsuvulture.io import Image, ImageFile, PixelSize, draw_outline
 from otsuvulture.io.tables import write_csv
 from otsuvulture.io.writing import open_writer
 from otsuvulture.pipeline import Result
-from otsuvulture.pipeline.blocks import Block, group_planes
-from otsuvulture.pipeline.result import measured, outlined_by, plane_of
+from otsuvulture.pipeline.blocks import PLACE_COLUMNS, Block
+from otsuvulture.pipeline.result import fullest_depth, plane_of, segmented_channel
 from otsuvulture.postprocess.objects import count_objects
 from otsuvulture.preprocess.preview import preview
 from otsuvulture.settings import Settings
@@ -20,7 +20,6 @@ from otsuvulture.settings.measures import pixel_size
 from otsuvulture.settings.output import EXTRAS, OutputOptions
 
 OBJECTS_ENDING = "_objects.csv"
-PLACE_COLUMNS = ("plane", "position", "channel")
 TEXT_COLUMNS = (*PLACE_COLUMNS, "unit")
 """Those of a table of objects in which a point or a comma is no decimal mark."""
 
@@ -38,16 +37,16 @@ class Outputs:
         self,
         prefix: str,
         file: ImageFile,
+        blocks: Sequence[Block],
         settings: Settings,
         options: OutputOptions,
         resources: ExitStack,
     ) -> None:
         self.written: dict[str, int] = {}
         """The size of each file so far, by the ending that follows ``prefix``."""
-        planes = file.planes(settings.channel)
-        self.blocks = group_planes(planes, is_volume=settings.volume)
+        self.blocks = blocks
         self._prefix, self._file, self._settings, self._options = prefix, file, settings, options
-        self._objects: dict[Block, dict[str, np.ndarray]] = {}
+        self._objects: dict[Block, tuple[str, dict[str, np.ndarray]]] = {}
         series = [
             replace(each, pixel_size=self._calibrated(each.pixel_size))
             for each in file.series(settings.channel)
@@ -76,7 +75,7 @@ class Outputs:
         if self._options.figure:
             self._add_figure(block, image, result)
         if self._options.objects:
-            self._objects[block] = measured(result, block.channels(self._file, self._settings))
+            self._objects[block] = segmented_channel(result), result.objects
         if self._options.objects or self._options.instances or settings.split:
             return int(result.instances.max())
         # Counting takes time, which a plain run is spared.
@@ -95,15 +94,16 @@ class Outputs:
             if writer := writers.get("instances"):
                 writer.add(number, result.instances[part] if result else blank.astype(np.int32))
             if writer := writers.get("overlay"):
-                outlined = outlined_by(result)[part] if result else blank
-                writer.add(number, draw_outline(preview(image.plane(depth).pixels), outlined))
+                drawn = plane_of(result, depth).overlay() if result else None
+                pixels = image.plane(depth).pixels
+                writer.add(number, draw_outline(preview(pixels), blank) if drawn is None else drawn)
 
     def save(self) -> None:
         """Write what had to wait for the last plane."""
         for kind, writer in self._writers.items():
             self._write(f"_{kind}{writer.suffix}", writer.save)
         if self._options.objects:
-            measures = dict.fromkeys(name for each in self._objects.values() for name in each)
+            measures = dict.fromkeys(name for _, each in self._objects.values() for name in each)
             columns, separator = (*PLACE_COLUMNS, *measures), self._options.csv_separator
             self._write(OBJECTS_ENDING, write_csv, columns, self._object_rows(), separator)
 
@@ -120,7 +120,7 @@ class Outputs:
         from otsuvulture.plots.saving import save_figure
         from otsuvulture.plots.sheet import result_sheet
 
-        depth = int(result.mask.sum(axis=(1, 2)).argmax()) if image.is_volume else 0
+        depth = fullest_depth(result)
         digits, number = len(str(len(self.blocks))), self.blocks.index(block) + 1
         ending = f"_figure-{number:0{digits}}.png" if len(self.blocks) > 1 else "_figure.png"
         title = f"{self._file.path.name} {block.planes[depth].label}".strip()
@@ -131,6 +131,6 @@ class Outputs:
         from otsuvulture.measure.table import object_rows
 
         for block in filter(self._objects.__contains__, self.blocks):
-            place = {"plane": block.planes[0].index, "position": block.label}
-            place["channel"] = block.channel
-            yield from (place | row for row in object_rows(self._objects[block]))
+            channel, objects = self._objects[block]
+            place = {"plane": block.planes[0].index, "position": block.label, "channel": channel}
+            yield from (place | row for row in object_rows(objects))

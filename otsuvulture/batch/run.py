@@ -24,7 +24,7 @@ from otsuvulture.io.files import PathLike, identity, partial_path
 from otsuvulture.io.output_folder import OutputFolder
 from otsuvulture.io.tables import join_tables
 from otsuvulture.parallel import WorkerDied, available_cores, run_tasks
-from otsuvulture.pipeline.stages import read_region
+from otsuvulture.pipeline.preparation import read_roi
 from otsuvulture.settings import Settings
 from otsuvulture.settings.file import write_settings
 from otsuvulture.settings.output import OutputOptions
@@ -60,7 +60,7 @@ def run_batch(
     """
     if jobs is not None and jobs < 1:
         raise InputError(f"The number of jobs is {jobs}; give 1 or more.")
-    read_region(settings)
+    read_roi(settings)
     with ExitStack() as resources:
         client = None
         if scheduler is not None:

@@ -7,7 +7,6 @@ the settings file says otherwise.
 import argparse
 from collections import Counter
 from dataclasses import replace
-from functools import partial
 
 from otsuvulture.batch.discovery import Discovery
 from otsuvulture.batch.exclusions import exclusions
@@ -21,9 +20,7 @@ from otsuvulture.cli.study import add_study_flags, check_folder, run_and_report,
 from otsuvulture.errors import InputError, explain
 from otsuvulture.io import open_image
 from otsuvulture.optimize import Limits
-from otsuvulture.pipeline import Pipeline
-from otsuvulture.pipeline.blocks import Block, group_planes
-from otsuvulture.selection.auto import choose_for_stack
+from otsuvulture.runner import Runner
 from otsuvulture.settings import EXHAUSTIVE, Settings
 
 
@@ -79,10 +76,8 @@ def _pose_all(found: Discovery, settings: Settings) -> tuple[list[Problem], list
 
 def _pose(path: str, name: str, settings: Settings) -> Problem:
     with open_image(path, max_pixels=settings.max_pixels) as file:
-        blocks = group_planes(file.planes(settings.channel), is_volume=settings.volume)
-        read = partial(Block.read, read_plane=file.image, settings=settings)
-        settings = choose_for_stack(blocks, blocks[0].channel, read, settings).applied(settings)
-        preprocessed = Pipeline(image := read(blocks[0])).preprocessed(settings)
-    kind = "volume" if image.is_volume else "plane"
-    suffix = f" ({kind} 1 of {len(blocks)})" if len(blocks) > 1 else ""
+        runner = Runner.of(file, settings)
+        preprocessed, settings = runner.preprocessed(runner.blocks[0], settings)
+    kind = "volume" if preprocessed.levels.ndim == 3 else "plane"
+    suffix = f" ({kind} 1 of {len(runner.blocks)})" if len(runner.blocks) > 1 else ""
     return threshold_problem(name + suffix, preprocessed, settings.classes)

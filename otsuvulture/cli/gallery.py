@@ -44,7 +44,7 @@ def run(arguments: argparse.Namespace) -> int:
         output = _output(path, arguments.output)
         protect_inputs(output, path, settings.roi)
         plane = file.plane(arguments.plane, settings.channel)
-        image, count = file.image(plane), len(file.planes(settings.channel))
+        image, count = file.raster(plane), len(file.planes(settings.channel))
     with progress_bar("method") as progress:
         trials = _counted(try_all(image, settings), progress)
         sheet = gallery_sheet(image.pixels, trials, f"{path.name} {plane.label}".strip())

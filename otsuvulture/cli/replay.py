@@ -4,7 +4,6 @@ It is the very search that 'otsuvulture segment' makes with the same settings.
 """
 
 import argparse
-from functools import partial
 from pathlib import Path
 
 from otsuvulture.cli.main import say
@@ -14,10 +13,9 @@ from otsuvulture.cli.settings_flags import add_settings_flags, settings_from_fla
 from otsuvulture.errors import InputError
 from otsuvulture.io import open_image
 from otsuvulture.io.files import protect_inputs
-from otsuvulture.pipeline import Pipeline, pools_by_channel
-from otsuvulture.pipeline.blocks import Block, group_planes
+from otsuvulture.pipeline.blocks import blocks_of
 from otsuvulture.plots.colours import DARK, LIGHT
-from otsuvulture.selection.auto import choose_for_stack
+from otsuvulture.runner import Runner
 from otsuvulture.settings import Settings
 from otsuvulture.settings.definition import GROUPS
 from otsuvulture.teaching.replay.gif import MOST_BYTES, MOST_SHOWN, check_gif_name, save_gif
@@ -76,11 +74,6 @@ def _check(arguments: argparse.Namespace, settings: Settings) -> None:
 
 def _preprocess(path: str, number: int, settings: Settings) -> tuple[Preprocessed, Settings]:
     with open_image(path, max_pixels=settings.max_pixels) as file:
-        plane = file.plane(number, settings.channel)
-        blocks = group_planes(file.planes(settings.channel), is_volume=False)
-        read = partial(Block.read, read_plane=file.image, settings=settings)
-        settings = choose_for_stack(blocks, plane.channel, read, settings).applied(settings)
-        pools = pools_by_channel(blocks, read) if settings.pool else {}
-        return Pipeline(file.image(plane), pool=pools.get(plane.channel)).preprocessed(
-            settings
-        ), settings
+        file.plane(number, settings.channel)
+        runner = Runner(blocks_of(file, settings.channel))
+        return runner.preprocessed(runner.block_with(number), settings)

@@ -1,10 +1,12 @@
 """Image files and arrays: reading them as a viewer shows them, and writing masks."""
 
 from otsuvulture.io.colour import Pixels, as_displayed, to_grey
-from otsuvulture.io.image import Image
 from otsuvulture.io.layout import PixelSize, Plane, Series
 from otsuvulture.io.outline import draw_outline
+from otsuvulture.io.raster import Raster
+from otsuvulture.io.raster import Raster as Image
 from otsuvulture.io.reading import ImageFile, open_image, read_image, read_mask
+from otsuvulture.io.source import Source
 from otsuvulture.io.writing import write_mask, write_picture
 
 __all__ = [
@@ -13,7 +15,9 @@ __all__ = [
     "PixelSize",
     "Pixels",
     "Plane",
+    "Raster",
     "Series",
+    "Source",
     "as_displayed",
     "draw_outline",
     "open_image",

@@ -152,6 +152,14 @@ def is_grey(palette: Pixels) -> bool:
 
 def as_samples(array: Any, channel_axis: int | None = None) -> Pixels:
     """Check an image, and return it in a type that can be worked on, with any channels last."""
+    pixels = as_numbers(array)
+    _check_axes(pixels.shape, channel_axis)
+    pixels = _in_a_working_type(pixels)
+    return pixels if channel_axis is None else np.moveaxis(pixels, channel_axis, -1)
+
+
+def as_numbers(array: Any) -> Pixels:
+    """Check that an array of any shape holds real numbers. Masked ones become NaN."""
     if isinstance(array, str | os.PathLike):
         raise InputError("The image is a path, not an array; pass read_image(path).")
     if _is_pillow(array):
@@ -167,12 +175,10 @@ def as_samples(array: Any, channel_axis: int | None = None) -> Pixels:
         raise InputError(f"The image holds {pixels.dtype.name}, not real numbers; {remedy}.")
     if pixels.size == 0:
         raise InputError(f"The image is empty (shape {pixels.shape}); pass at least one pixel.")
-    _check_axes(pixels.shape, channel_axis)
-    pixels = _in_a_working_type(pixels)
     # Asking isinstance would import numpy.ma, which few runs need.
     if type(array) is not np.ndarray and np.ma.is_masked(array):
-        pixels = np.where(np.ma.asarray(array).mask, np.nan, pixels)
-    return pixels if channel_axis is None else np.moveaxis(pixels, channel_axis, -1)
+        return np.where(np.ma.asarray(array).mask, np.nan, _in_a_working_type(pixels))
+    return pixels
 
 
 def _is_pillow(array: object) -> bool:

@@ -1,103 +1,190 @@
-"""One plane or volume, with what is known of its axes."""
+"""An image in memory with named axes, and the source that reads its planes."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from numbers import Real
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
 from otsuvulture.errors import InputError
-from otsuvulture.io.channels import Channel, select_channel
-from otsuvulture.io.colour import Pixels, as_displayed, as_samples
-from otsuvulture.io.layout import PixelSize, sample_names
+from otsuvulture.io.colour import Pixels, as_numbers, as_samples, flattened
+from otsuvulture.io.layout import PixelSize, Plane, Series
+from otsuvulture.io.source import WHOLE, Source, Window
+from otsuvulture.preprocess.filters import sample
 
 
-@dataclass(frozen=True, eq=False)
 class Image:
-    """A plane or a volume as a viewer shows it. Past this point nothing guesses what an axis is."""
+    """An array with named axes, channel names and a scale. ``np.asarray`` gives its pixels.
 
-    pixels: Pixels
-    """``(H, W)`` or ``(Z, H, W)``, and for colour a last axis of red, green and blue."""
-    channel: str = ""
-    """The name of the channel that it is, if it was picked from several."""
-    pixel_size: PixelSize | None = None
-    is_volume: bool = False
-    is_page: bool = False
-    """Whether its file says that it is a page of a document."""
+    Parameters
+    ----------
+    pixels : array
+        Of any real type. It is not copied, and never changed.
+    axes : str, default "YX"
+        A letter for each axis: ``Y`` and ``X``; ``Z`` depth, ``T`` time, ``C`` channels, ``S`` red,
+        green and blue, and ``I`` pages. Any other letter is a series of planes, as ``T`` is.
+    channel_names : sequence of str, optional
+        One for each channel; by default their numbers from 1.
+    spacing : float or sequence of float, optional
+        The size of a pixel, or its steps along (Y, X) or (Z, Y, X).
+    unit : str, default "unit"
+        That of ``spacing``, such as ``"um"``.
+    channel_colours : sequence of str, optional
+        The colour in which each channel is shown. ``"red"``, ``"green"`` and ``"blue"`` pick it.
+    is_document : bool, default False
+        Whether its planes are pages, in which ``auto`` takes the ink to be the object.
 
-    @classmethod
-    def from_array(
-        cls, array: ArrayLike, channel: Channel = None, channel_axis: int | None = None
-    ) -> "Image":
-        """Check a bare plane, whose channels are guessed from its shape unless they are given."""
-        return cls(as_displayed(select_channel(array, channel, channel_axis)))
+    Examples
+    --------
+    >>> import numpy as np, otsuvulture as ov
+    >>> pixels = np.zeros((2, 8, 8))
+    >>> pixels[1, 2:6, 2:6] = 100
+    >>> image = ov.Image(pixels, "CYX", channel_names=["GFP", "DAPI"], spacing=0.5, unit="um")
+    >>> image
+    Image(C=2, Y=8, X=8, float64, channels GFP, DAPI, 0.5 x 0.5 µm)
+    >>> ov.segment(image, channel="DAPI").objects["area"].tolist()
+    [4.0]
+    """
+
+    def __init__(
+        self,
+        pixels: ArrayLike,
+        axes: str = "YX",
+        *,
+        channel_names: Iterable[str] = (),
+        spacing: float | Iterable[float] | None = None,
+        unit: str | None = None,
+        channel_colours: Iterable[str] = (),
+        is_document: bool = False,
+    ) -> None:
+        self.pixels: Pixels = as_numbers(pixels)
+        self.axes = _checked_axes(axes, self.pixels.shape)
+        count = self.sizes.get("C", 1)
+        self.channel_names = _checked_names(channel_names, count)
+        size = _pixel_size(spacing, unit)
+        self.spacing = size and ((size.z,) if size.z else ()) + (size.y, size.x)
+        self.unit = size and size.unit
+        self.channel_colours, self.is_document = tuple(channel_colours), is_document
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """The depth of a volume, the height and the width."""
-        return self.pixels.shape[: 2 + self.is_volume]
+        """That of its pixels."""
+        return self.pixels.shape
 
     @property
-    def is_colour(self) -> bool:
-        """Whether each pixel has a red, a green and a blue."""
-        return self.pixels.shape != self.shape
+    def dtype(self) -> np.dtype[Any]:
+        """That of its pixels."""
+        return self.pixels.dtype
 
     @property
-    def spacing(self) -> tuple[float, ...]:
-        """The step along each axis of ``shape``. An unknown one is as the others, or 1."""
-        size = self.pixel_size or PixelSize(1.0, 1.0, "")
-        return (size.z or min(size.x, size.y), size.y, size.x)[-len(self.shape) :]
+    def sizes(self) -> dict[str, int]:
+        """The length of each axis, by its letter."""
+        return sizes_of(self.axes, self.shape)
 
-    @property
-    def tall(self) -> Pixels:
-        """The planes one below another, for what treats each pixel alone."""
-        return self.pixels.reshape(-1, *self.pixels.shape[1 + self.is_volume :])
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Pixels:
+        return np.array(self.pixels, dtype) if copy else np.asarray(self.pixels, dtype)
 
-    def plane(self, depth: int) -> "Image":
-        """Give one plane of a volume. A plane is its own only one."""
-        return replace(self, pixels=self.pixels[depth], is_volume=False) if self.is_volume else self
+    def __repr__(self) -> str:
+        facts = [*(f"{axis}={length}" for axis, length in self.sizes.items()), str(self.dtype)]
+        if self.channel_names:
+            facts.append(f"channels {', '.join(self.channel_names)}")
+        if self.spacing:
+            facts.append(f"{' x '.join(f'{step:g}' for step in self.spacing)} {self.unit}")
+        return f"Image({', '.join(facts)})"
 
 
-def volume_shape(array: ArrayLike, channel_axis: int | None) -> tuple[int, ...] | None:
-    """Give the (Z, Y, X) of a bare array that may be a volume; None for a plane.
+class ArraySource(Source):
+    """The planes of an `Image`, which must not change for as long as they are needed."""
 
-    A last axis of three is colour, and so is one of four whose last sample never changes.
-    """
-    if not isinstance(array, np.ndarray | list | tuple) and not hasattr(array, "shape"):
-        return None
-    try:
-        shape = list(np.shape(array))
-    except ValueError as error:
-        raise InputError("The planes differ in size, so are no volume.") from error
-    if len(shape) == 3 and channel_axis is None:
-        is_rgba = shape[2] == 4 and len(np.unique(np.asarray(array)[..., 3])) == 1
-        return None if shape[2] == 3 or is_rgba else tuple(shape)
-    if len(shape) < 4:
-        return None
-    axis = -1 if channel_axis is None else channel_axis
-    if len(shape) > 4 or axis not in range(-4, 4) or (channel_axis is None and shape[3] > 4):
+    is_in_memory = True
+
+    def __init__(self, image: Image) -> None:
+        last = [image.axes.index(axis) for axis in "YXS" if axis in image.axes]
+        pixels = np.moveaxis(image.pixels, last, range(-len(last), 0))
+        axes = "".join(axis for axis in image.axes if axis not in "YXS")
+        sizes, names = image.sizes, image.channel_names
+        series = Series(
+            sizes["Y"],
+            sizes["X"],
+            colour="S" in sizes,
+            channel_names=names,
+            channel_colours=image.channel_colours,
+            pixel_size=_pixel_size(image.spacing, image.unit),
+        ).along(axes, pixels.shape[: len(axes)])
+        if len(names) == 1:  # The axis lets its only channel be picked by name.
+            series = series.with_axis("C")
+        super().__init__("The image", (series,), image.is_document)
+        self._pixels = pixels.reshape(*series.shape, *pixels.shape[len(axes) :])
+        self._fingerprint = _fingerprint(pixels)
+
+    def decode(self, plane: Plane) -> Pixels:
+        return np.asarray(self._pixels[np.unravel_index(plane.index, self._series[0].shape)])
+
+    def stack(self, planes: Sequence[Plane], window: Window = WHOLE) -> Pixels:
+        """Give the array itself, where all of it is asked for: a volume's copy may not fit."""
+        series = self._series[0]
+        is_all = 1 < len(planes) == max(series.shape, default=0) == series.count
+        if not is_all or window != WHOLE or planes[0].colour is not None:
+            return super().stack(planes, window)
+        plane = self._pixels.shape[len(series.shape) :]
+        tall = flattened(as_samples(self._pixels.reshape(-1, *plane[1:])))
+        return tall.reshape(len(planes), *plane[:2], *tall.shape[2:])
+
+    def in_each_channel(self, planes: Sequence[Plane]) -> Iterator[tuple[str, Pixels]]:
+        if _fingerprint(self._pixels) != self._fingerprint:
+            raise InputError(
+                "The image has changed since it was segmented, so its objects cannot be measured; "
+                "read 'objects' first, or segment a copy."
+            )
+        return super().in_each_channel(planes)
+
+
+def sizes_of(axes: str, shape: Sequence[int]) -> dict[str, int]:
+    """Give the length along each letter. Axes of one letter, as unnamed ones are, count as one."""
+    lengths = list(zip(axes, shape, strict=True))
+    return {axis: math.prod(n for other, n in lengths if other == axis) for axis in axes}
+
+
+def _fingerprint(pixels: Pixels) -> bytes:
+    """Give enough of an array to notice that its memory was reused; a copy would cost more."""
+    return sample(pixels).tobytes()
+
+
+def _checked_axes(axes: str, shape: tuple[int, ...]) -> str:
+    if not (isinstance(axes, str) and axes.isalpha() and len(axes) == len(shape)):
         raise InputError(
-            f"An array of shape {tuple(shape)} is not one volume; pass (Z, Y, X), with a last axis "
-            "for colour or a channel_axis from -4 to 3, and a time series one volume at a time."
+            f"An array of shape {shape} needs {len(shape)} letters as its axes, not {axes!r}; "
+            "name them as in 'TZCYX', with a last 'S' for red, green and blue."
         )
-    del shape[axis]
-    return tuple(shape)
+    axes = axes.upper()
+    if not {"Y", "X"} <= set(axes) or any(axes.count(axis) > 1 for axis in "YXZTCS"):
+        raise InputError(f"The axes '{axes}' must hold Y and X, and none of YXZTCS twice.")
+    if "S" in axes and (count := shape[axes.index("S")]) not in (3, 4):
+        raise InputError(f"S is red, green, blue and any alpha, not {count} samples; call it C.")
+    return axes
 
 
-def laid_flat(array: ArrayLike, channel_axis: int | None) -> Pixels:
-    """Lay a bare volume's planes one below another, with any channels last."""
-    voxels = np.asanyarray(array)
-    if channel_axis is not None:
-        voxels = np.moveaxis(voxels, channel_axis, -1)
-    return voxels.reshape(voxels.shape[0] * voxels.shape[1], *voxels.shape[2:])
+def _checked_names(names: Iterable[str], count: int) -> tuple[str, ...]:
+    listed = (names,) if isinstance(names, str) else tuple(map(str, names))
+    if listed and not (len(listed) == len(set(listed)) == count and all(listed)):
+        raise InputError(f"The image has {count} channels; give each a name of its own.")
+    return listed or (tuple(str(number + 1) for number in range(count)) if count > 1 else ())
 
 
-def array_channels(
-    array: ArrayLike, channel_axis: int | None, shape: tuple[int, ...]
-) -> Iterator[tuple[str, Pixels]]:
-    """Give each channel of a bare plane that has several, in a ``shape``."""
-    samples = np.atleast_3d(as_samples(array, channel_axis))
-    count = samples.shape[2]
-    names = sample_names(count) if channel_axis is None else map(str, range(1, count + 1))
-    for number, name in enumerate(names if count > 1 else ()):
-        yield name, samples[..., number].reshape(shape)
+def _pixel_size(spacing: float | Iterable[float] | None, unit: str | None) -> PixelSize | None:
+    if spacing is None:
+        if unit is not None:
+            raise InputError(f"The unit '{unit}' needs a spacing; give both.")
+        return None
+    steps: list[Any] = list(spacing) if isinstance(spacing, Iterable) else [spacing]
+    if not (0 < len(steps) <= 3 and all(isinstance(s, Real) and 0 < s < math.inf for s in steps)):
+        raise InputError(
+            f"'spacing' must be one to three positive numbers, not {spacing!r}; give their unit "
+            "as unit='um'."
+        )
+    *z, y, x = map(float, steps * 2 if len(steps) == 1 else steps)
+    if (size := PixelSize.create(x, y, unit or "unit", *z)) is None:
+        raise InputError(f"'{unit}' is no unit of a spacing; leave both out to measure in pixels.")
+    return size

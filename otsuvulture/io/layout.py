@@ -138,6 +138,10 @@ class Series:
         kept = [(axis, length) for axis, length in zip(axes, shape, strict=True) if length != 1]
         return replace(self, axes="".join(a for a, _ in kept), shape=tuple(n for _, n in kept))
 
+    def with_axis(self, axis: str) -> Self:
+        """Return the series with a further axis, of length one."""
+        return replace(self, axes=self.axes + axis, shape=(*self.shape, 1))
+
     def one_channel(self) -> Self:
         """Return the series without its channel axis."""
         lengths = zip(self.axes, self.shape, strict=True)
@@ -172,19 +176,45 @@ def is_hyperstack(series: Sequence[Series]) -> bool:
     return len(series) == 1 and bool(re.fullmatch("T?Z?C?", series[0].axes))
 
 
+Place = tuple[tuple[str, int], ...]
+"""A step from 0 along each axis: "series", "T", "Z", "C", or "page" for an unnamed one."""
+
+
+def spell_place(place: Place) -> str:
+    """Print a place for people, counting from 1.
+
+    >>> spell_place((("T", 1), ("Z", 4)))
+    'T=2 Z=5'
+    """
+    return " ".join(f"{axis}={step + 1}" for axis, step in place)
+
+
+def without_axis(axis: str, place: Place) -> Place:
+    """Drop an axis from a place."""
+    return tuple(part for part in place if part[0] != axis)
+
+
 @dataclass(frozen=True)
 class Plane:
-    """One 2D image of a file.
+    """One 2D image of a source.
 
-    ``index`` counts all the file's planes from 0. ``channel`` is a name, empty for plain grey and
-    for whole colour. ``label`` places the plane for people, counting from 1: "T=2 Z=5".
-    ``colour`` is the RGB sample that was picked, if one was.
+    ``index`` counts all the source's planes from 0. ``channel`` is a name, empty for plain grey and
+    for whole colour. ``colour`` is the RGB sample that was picked, if one was.
     """
 
     index: int
     channel: str
-    label: str
+    place: Place
     height: int
     width: int
     pixel_size: PixelSize | None = None
     colour: int | None = None
+
+    @property
+    def label(self) -> str:
+        """Its place for people, such as "T=2 Z=5"."""
+        return spell_place(self.place)
+
+    def lies_along(self, axis: str) -> bool:
+        """Tell whether it has a step along an axis."""
+        return axis in dict(self.place)

@@ -3,10 +3,9 @@
 import logging
 import os
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, replace
-from itertools import product
+from functools import partial
 from numbers import Real
 from pathlib import Path
 from typing import Never
@@ -15,14 +14,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from otsuvulture.errors import InputError, MissingFileError, refuse_keywords
-from otsuvulture.io.alignment import aligned
-from otsuvulture.io.channels import Channel, find_channel
-from otsuvulture.io.colour import Pixels, as_samples, ends_in_alpha, flattened
+from otsuvulture.io import formats
+from otsuvulture.io.channels import Channel
+from otsuvulture.io.colour import Pixels
 from otsuvulture.io.files import PathLike
-from otsuvulture.io.formats import HEAD_BYTES, BoundedReader, DamagedError, Source, identify
-from otsuvulture.io.image import Image
-from otsuvulture.io.layout import Plane, Series, locate
-from otsuvulture.preprocess.channels import COLOURS, is_mixed, luma, named_channel
+from otsuvulture.io.formats import HEAD_BYTES, BoundedReader, DamagedError, identify
+from otsuvulture.io.layout import Plane
+from otsuvulture.io.source import WHOLE, Source, Window
+from otsuvulture.preprocess.channels import luma, named_channel
 
 MAX_PIXELS = 10**9  # A guard against files that unpack to fill the memory; --max-pixels lifts it.
 
@@ -31,100 +30,20 @@ _LOGGERS = [
 ]
 
 
-@dataclass(frozen=True, eq=False)
-class ImageFile:
+class ImageFile(Source):
     """An open image file. Use it from one thread at a time."""
 
-    path: Path
-    format: str
-    is_ome: bool
-    _source: Source
-
-    @property
-    def channels(self) -> tuple[str, ...]:
-        """The channels' names: red, green and blue for colour, numbers where there are none."""
-        return self._source.series[0].channels
-
-    @property
-    def nifti_header(self) -> bytes | None:
-        """A NIfTI file's header, for ``NiftiWriter``; None for any other format."""
-        return self._source.nifti_header
-
-    @property
-    def is_document(self) -> bool:
-        """Whether its planes are the pages of a document, as a PDF's are."""
-        return self._source.is_document
-
-    def aligned_with(self, image: "ImageFile") -> "ImageFile":
-        """Give a mask's planes in the order and the orientation of those of its ``image``."""
-        return replace(self, _source=aligned(self._source, image._source, str(self.path)))
-
-    def mixes(self, channel: Channel) -> bool:
-        """Tell whether a channel is worked out from whole planes, and is none of the file's own."""
-        own = {name.casefold() for series in self._source.series for name in series.channels}
-        return is_mixed(channel) and str(channel).strip().casefold() not in own
-
-    def series(self, channel: Channel = None) -> tuple[Series, ...]:
-        """Describe the grids that ``planes(channel)`` fill, in order."""
-        if channel is None or self.mixes(channel):
-            return self._source.series
-        return tuple(each.one_channel() for each in self._source.series)
-
-    def planes(self, channel: Channel = None) -> tuple[Plane, ...]:
-        """List the planes in the file's order: all of them, or those of one channel."""
-        if self.mixes(channel):
-            name = str(channel).strip().casefold()
-            return tuple(
-                replace(each, channel=name)
-                if self._series_of(each).colour and not each.channel
-                else each
-                for each in self.planes()
-            )
-        planes: list[Plane] = []
-        first = 0
-        for number, series in enumerate(self._source.series, start=1):
-            picked = None if channel is None else self._find(channel, series)
-            prefix = f"series={number} " if len(self._source.series) > 1 else ""
-            planes += _planes(series, first, picked, prefix)
-            first += series.count
-        if self.is_document and len(planes) > 1:
-            return tuple(replace(each, label=f"page={each.index + 1}") for each in planes)
-        return tuple(planes)
-
-    def plane(self, number: int, channel: Channel = None) -> Plane:
-        """Give one of ``planes(channel)``, by a number that the user gave."""
-        planes = self.planes(channel)
-        if not isinstance(number, int | np.integer) or not 0 <= number < len(planes):
-            raise InputError(f"'{self.path}' has no plane {number!r}; give 0 to {len(planes) - 1}.")
-        return planes[number]
-
-    def image(self, plane: Plane) -> Image:
-        """Decode a plane, with what the file says of it."""
-        return Image(self.read(plane), plane.channel, plane.pixel_size, is_page=self.is_document)
-
-    def read(self, plane: Plane) -> Pixels:
-        """Decode a plane as a viewer shows it, at full depth: (H, W), or (H, W, 3) for colour."""
-        pixels, series = as_samples(self._decode(plane)), self._series_of(plane)
-        count = series.unlabelled_samples
-        if count in (2, 4) and (plane.colour == count - 1 or not ends_in_alpha(pixels)):
-            if plane.colour is None:
-                raise InputError(
-                    f"The last of the {count} channels of '{self.path}' is no transparency; pick "
-                    f"one with --channel 1 to {count}, or channel= in Python."
-                )
-            return np.ascontiguousarray(pixels[..., plane.colour])
-        pixels = flattened(pixels)
-        sample = plane.colour if series.colour else 0
-        if pixels.ndim == 2 or sample is None:
-            return pixels
-        return np.ascontiguousarray(pixels[..., sample])
+    def __init__(self, path: Path, format: str, decoder: formats.Source) -> None:
+        super().__init__(f"'{path}'", decoder.series, decoder.is_document)
+        self.path, self.format, self._source = path, format, decoder
+        self.is_ome, self.nifti_header = decoder.is_ome, decoder.nifti_header
 
     def read_mask(self, plane: Plane) -> NDArray[np.bool_]:
         """Decode a plane as a mask: True where it is neither black nor transparent.
 
         A file that says that its object is black is True where it is black.
         """
-        samples = np.atleast_3d(self._decode(plane))
+        samples = np.atleast_3d(self.decode(plane))
         has_alpha = samples.shape[2] in (2, 4)
         colour = samples[..., :-1] if has_alpha else samples
         if self._source.true_is_black:
@@ -136,23 +55,28 @@ class ImageFile:
             return mask
         return np.asarray(mask & painted if (mask & painted).any() else painted)
 
-    def _decode(self, plane: Plane) -> Pixels:
+    def decode(self, plane: Plane) -> Pixels:
         with _readable_errors(self.path, self.format):
             samples = self._source.decode(plane.index)
             if samples.shape[:2] != (plane.height, plane.width):
                 raise DamagedError("its pixels do not match its header")
             return samples
 
-    def _series_of(self, plane: Plane) -> Series:
-        return self._source.series[locate(self._source.series, plane.index)[0]]
 
-    def _find(self, channel: int | str, series: Series) -> int:
-        wanted, count = str(channel).strip().casefold(), len(series.channels)
-        if wanted in COLOURS and series.unlabelled_samples == 2:
-            return 0
-        if wanted and wanted in series.channel_colours[:count]:
-            return series.channel_colours.index(wanted)
-        return find_channel(channel, series.channels, f"'{self.path}'")
+class ReopenedFile(Source):
+    """A file that is opened anew for each read, so that any thread may read it at any time."""
+
+    def __init__(self, file: ImageFile, max_pixels: int) -> None:
+        super().__init__(file.title, file.series(), file.is_document)
+        self._open = partial(open_image, file.path, max_pixels=max_pixels)
+
+    def decode(self, plane: Plane) -> Pixels:
+        with self._open() as file:
+            return file.decode(plane)
+
+    def stack(self, planes: Sequence[Plane], window: Window = WHOLE) -> Pixels:
+        with self._open() as file:
+            return file.stack(planes, window)
 
 
 @contextmanager
@@ -174,7 +98,7 @@ def open_image(path: PathLike, *, max_pixels: int = MAX_PIXELS) -> Iterator[Imag
             )
         kind, module = found
         with _readable_errors(file, kind):
-            source: Source = module.open_source(stream, resources)
+            source: formats.Source = module.open_source(stream, resources)
             if not source.series or not all(s.count * s.height * s.width for s in source.series):
                 raise DamagedError("it holds no pixels")
             if sum(each.count for each in source.series) > file.stat().st_size:
@@ -186,7 +110,7 @@ def open_image(path: PathLike, *, max_pixels: int = MAX_PIXELS) -> Iterator[Imag
                     f"'{file}' {verb} {width} x {height} pixels, past the limit of "
                     f"{max_pixels:,}; raise --max-pixels if there is memory for it."
                 )
-        yield ImageFile(file, kind, source.is_ome, source)
+        yield ImageFile(file, kind, source)
 
 
 def read_image(
@@ -246,25 +170,6 @@ def read_mask(
                 "applies to every plane."
             )
         return file.read_mask(plane)
-
-
-def _planes(series: Series, first: int, picked: int | None, prefix: str) -> Iterator[Plane]:
-    names, axis = series.channels, series.axes.find("C")
-    titles = ["page" if letter in "IQ" else letter for letter in series.axes]
-    for offset, position in enumerate(product(*map(range, series.shape))):
-        channel = position[axis] if axis >= 0 else picked if len(names) > 1 else None
-        if axis >= 0 and picked not in (None, channel):
-            continue
-        place = " ".join(f"{t}={step + 1}" for t, step in zip(titles, position, strict=True))
-        yield Plane(
-            index=first + offset,
-            channel="" if channel is None else names[channel],
-            label=(prefix + place).strip(),
-            height=series.height,
-            width=series.width,
-            pixel_size=series.pixel_size,
-            colour=channel if axis < 0 else None,
-        )
 
 
 def _existing(path: PathLike) -> Path:

@@ -1,6 +1,7 @@
-"""The one pipeline that Python, the commands, the batch and the window share."""
+"""The stages that one image goes through. ``runner`` takes a source's images through them."""
 
+from otsuvulture.pipeline.pool import Pool
 from otsuvulture.pipeline.result import Result
-from otsuvulture.pipeline.stages import Pipeline, Pool, pools_by_channel
+from otsuvulture.pipeline.stages import Pipeline
 
-__all__ = ["Pipeline", "Pool", "Result", "pools_by_channel"]
+__all__ = ["Pipeline", "Pool", "Result"]

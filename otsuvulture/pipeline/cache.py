@@ -1,41 +1,65 @@
-"""Skipping a stage whose settings have not changed."""
+"""Skipping work whose inputs have not changed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import wraps
 from operator import attrgetter
-from typing import Concatenate, ParamSpec, TypeVar
+from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
 
+from otsuvulture.pipeline.parameters import Parameters
 from otsuvulture.settings import Settings
 
-Owner = TypeVar("Owner")
+
+class Latest:
+    """The latest value of each name. For one thread at a time."""
+
+    def __init__(self) -> None:
+        self._values: dict[Hashable, tuple[object, Any]] = {}
+
+    def get(self, name: Hashable, key: object, compute: Callable[[], "Value"]) -> "Value":
+        """Give the kept value, unless it was computed for another key."""
+        if name not in self._values or self._values[name][0] != key:
+            self._values[name] = key, compute()
+        value: Value = self._values[name][1]
+        return value
+
+    def forget(self, name: Hashable) -> None:
+        """Free a value's memory."""
+        self._values.pop(name, None)
+
+
+class _Cached(Protocol):
+    latest: Latest
+
+
+Owner = TypeVar("Owner", bound=_Cached)
+Own = TypeVar("Own", bound=Parameters)
 Value = TypeVar("Value")
 P = ParamSpec("P")
-Stage = Callable[Concatenate[Owner, Settings, P], Value]
 
 
-def stage(*reads: str) -> Callable[[Stage[Owner, P, Value]], Stage[Owner, P, Value]]:
-    """Keep a method's latest value for as long as the settings that it ``reads`` stay the same.
+def stage(
+    kind: type[Own],
+) -> Callable[
+    [Callable[Concatenate[Owner, Own, P], Value]],
+    Callable[Concatenate[Owner, Own | Settings, P], Value],
+]:
+    """Hand a method only its own ``kind`` of parameters, and keep its value while they hold.
 
     Its further arguments, such as ``cancel``, must not decide its value.
     """
+    key_of = attrgetter(*kind.names)
 
-    key_of = attrgetter(*reads)
-
-    def cached(compute: Stage[Owner, P, Value]) -> Stage[Owner, P, Value]:
+    def cached(
+        compute: Callable[Concatenate[Owner, Own, P], Value],
+    ) -> Callable[Concatenate[Owner, Own | Settings, P], Value]:
         @wraps(compute)
-        def get(owner: Owner, settings: Settings, /, *args: P.args, **kwargs: P.kwargs) -> Value:
-            latest, key = owner.__dict__, key_of(settings)
-            slot = f"_latest_{compute.__name__}"
-            if slot not in latest or latest[slot][0] != key:
-                latest[slot] = key, compute(owner, settings, *args, **kwargs)
-            value: Value = latest[slot][1]
-            return value
+        def get(owner: Owner, given: Own | Settings, /, *args: P.args, **kwargs: P.kwargs) -> Value:
+            return owner.latest.get(
+                compute.__name__,
+                key_of(given),
+                lambda: compute(owner, kind(given), *args, **kwargs),
+            )
 
         return get
 
     return cached
-
-
-def forget(owner: object, name: str) -> None:
-    """Drop a stage's latest value."""
-    owner.__dict__.pop(f"_latest_{name}", None)

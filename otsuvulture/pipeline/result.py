@@ -8,14 +8,31 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from otsuvulture.components import components
-from otsuvulture.io import Image, Pixels
-from otsuvulture.pipeline.doubts import doubts, of_depth
+from otsuvulture.io import Raster, draw_outline
+from otsuvulture.pipeline.blocks import Block
+from otsuvulture.pipeline.preparation import channel_to_take
+from otsuvulture.pipeline.warnings import of_depth, of_mask
 from otsuvulture.preprocess import Findings
+from otsuvulture.preprocess.channels import named_channel
+from otsuvulture.preprocess.preview import preview, shrink
 from otsuvulture.settings import Settings
 from otsuvulture.threshold import Report
 
 if TYPE_CHECKING:
     from otsuvulture.postprocess.edits import Stroke
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What is known of a result beyond its pixels and its settings."""
+
+    description: str = ""
+    """What ``auto`` took the object to be."""
+    warnings: tuple[str, ...] = ()
+    block: Block | None = None
+    """Where its other channels are read from."""
+    keywords: Mapping[str, Any] = field(default_factory=dict)
+    """Those of `segment` that describe an array, and so are no settings."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,7 +43,7 @@ class Result:
     ----------
     mask : (H, W) or (Z, H, W) bool array
         True for the object, after any clean-up.
-    settings, report, reading
+    settings, report, reading, origin
         Internal; they may change.
 
     Examples
@@ -42,18 +59,16 @@ class Result:
     settings: Settings
     report: Report
     _findings: Findings
-    _image: Image
+    _image: Raster
     _instances: np.ndarray | None = None
     _region: np.ndarray | None = None
-    _load_channels: Callable[[], Iterable[tuple[str, Pixels]]] = tuple
-    reading: str = ""
-    _notes: tuple[str, ...] = ()
-    _arrays: Mapping[str, Any] = field(default_factory=dict)
+    _valid: np.ndarray | None = None
     _least: float = 0
+    origin: Origin = field(default_factory=Origin)
 
     @classmethod
     def empty(
-        cls, image: Image, settings: Settings, report: Report, findings: Findings
+        cls, image: Raster, settings: Settings, report: Report, findings: Findings
     ) -> "Result":
         """Give the result for an image that has nothing to split."""
         labels = partial(np.zeros, image.shape, np.uint8)
@@ -81,7 +96,49 @@ class Result:
 
         They are taken when first asked for, so the image must not have changed by then.
         """
-        return measured(self, self._load_channels())
+        from otsuvulture.measure.table import measure_objects
+
+        image, block = self._image, self.origin.block
+        if channel := channel_to_take(image, self.settings):
+            # Large images get their computed channels in half precision, in which sums overflow.
+            grey = named_channel(image.tall, channel).reshape(image.shape)
+            image = replace(image, pixels=grey.astype("f4") if grey.dtype == "f2" else grey)
+        channels = block.channels() if block else ()
+        return measure_objects(self.instances, image, channels, self._region)
+
+    @cached_property
+    def object_fraction(self) -> float:
+        """The mask's share of the pixels that take part, which a region or padding makes fewer."""
+        return int(np.count_nonzero(self.mask)) / max(analysed_pixels(self), 1)
+
+    def overlay(self) -> np.ndarray:
+        """Draw the objects' outlines on the image, as uint8 in the mask's shape and a last RGB axis.
+
+        Examples
+        --------
+        >>> import otsuvulture as ov
+        >>> ov.segment(ov.read_image(ov.sample_path("coins"))).overlay().shape
+        (303, 384, 3)
+        """
+        if self._image.is_volume:
+            return np.stack([plane_of(self, depth).overlay() for depth in range(len(self.mask))])
+        return draw_outline(preview(self._image.pixels), outlined_by(self))
+
+    def _repr_png_(self) -> bytes:
+        import cv2
+
+        picture = shrink(plane_of(self, fullest_depth(self)).overlay())
+        return cv2.imencode(".png", picture[..., ::-1])[1].tobytes()
+
+    @property
+    def parts(self) -> "dict[str, Result]":
+        """The result of each plane or volume of a stack, by its ``position`` in the tables."""
+        return {"": self}
+
+    @property
+    def reading(self) -> str:
+        """What ``auto`` took the object to be, in words."""
+        return self.origin.description
 
     @property
     def status(self) -> str:
@@ -99,16 +156,13 @@ class Result:
     @property
     def warnings(self) -> tuple[str, ...]:
         """Sentences on what is in doubt about the mask; empty when nothing is."""
-        return (
-            doubts(self.mask, self.report, self._findings, self.settings)
-            + of_depth(self._image)
-            + self._notes
-        )
+        own = of_mask(self.object_fraction, self.report, self._findings, self.settings)
+        return own + of_depth(self._image) + self.origin.warnings
 
     @property
     def choice(self) -> dict[str, Any]:
         """The keywords, with no ``"auto"`` among them, for which `segment` repeats the mask."""
-        return {"preset": self.settings.preset, **self.settings.explicit(), **self._arrays}
+        return {"preset": self.settings.preset, **self.settings.explicit(), **self.origin.keywords}
 
     @property
     def variance(self) -> float | None:
@@ -137,15 +191,24 @@ class Result:
         return self.report.found.nfev if self.report.found else None
 
 
-def measured(result: Result, channels: Iterable[tuple[str, Pixels]]) -> dict[str, np.ndarray]:
-    """Measure a result's objects on its image, and on further named channels."""
-    from otsuvulture.measure.table import measure_objects
+def analysed_pixels(result: Result) -> int:
+    """Count the pixels that take part. A filled hole or a painted pixel does too."""
+    valid = result._valid
+    return result.mask.size if valid is None else int(np.count_nonzero(valid | result.mask))
 
-    return measure_objects(result.instances, result._image, channels, result._region)
+
+def segmented_channel(result: Result) -> str:
+    """Name the channel that was thresholded and measured; empty for grey and for luma."""
+    return channel_to_take(result._image, result.settings) or result._image.channel
+
+
+def fullest_depth(result: Result) -> int:
+    """Find the plane of a volume with the most object in it; 0 for 2D input."""
+    return int(result.mask.sum(axis=(1, 2)).argmax()) if result._image.is_volume else 0
 
 
 def plane_of(result: Result, depth: int) -> Result:
-    """Give one plane of a volume's result, to show. A plane is its own only one."""
+    """Give one plane of a volume's result, to show. 2D input is returned unchanged."""
     if not result._image.is_volume:
         return result
     return replace(
@@ -155,6 +218,7 @@ def plane_of(result: Result, depth: int) -> Result:
         _image=result._image.plane(depth),
         _instances=None if result._instances is None else result._instances[depth],
         _region=None if result._region is None else result._region[depth],
+        _valid=None if result._valid is None else result._valid[depth],
     )
 
 

@@ -10,7 +10,6 @@ from matplotlib.figure import Figure
 
 from otsuvulture.plots.panels import draw_picture
 from otsuvulture.plots.style import apply_theme, new_figure, plain
-from otsuvulture.postprocess.objects import object_fraction
 from otsuvulture.preprocess.preview import preview
 from otsuvulture.selection.gallery import TRIAL_COUNT, Trial
 
@@ -39,7 +38,7 @@ def gallery_sheet(image: np.ndarray, trials: Iterable[Trial], name: str) -> Figu
 
 def _draw_trial(axes: Axes, trial: Trial, aspect: float) -> None:
     if trial.mask is not None:
-        title = f"{plain(trial.title)}  ({object_fraction(trial.mask):.1%})"
+        title = f"{plain(trial.title)}  ({trial.object_fraction:.1%})"
         draw_picture(axes, trial.mask, textwrap.fill(title, 34))
         axes.set_xlabel(textwrap.fill(plain(trial.detail), 48, break_on_hyphens=False), fontsize=8)
         return

@@ -12,7 +12,6 @@ from otsuvulture.plots.panels import (
     draw_picture,
 )
 from otsuvulture.plots.style import apply_theme, new_figure, plain
-from otsuvulture.postprocess.objects import object_fraction
 from otsuvulture.preprocess.preview import preview
 
 
@@ -23,7 +22,7 @@ def result_sheet(image: np.ndarray, result: Result, name: str) -> Figure:
     figure.suptitle(f"{plain(name)}\n{plain(verdict(report, result.settings))}", fontsize=11)
     (original, mask), (histogram, convergence) = figure.subplots(2, 2)
     draw_picture(original, preview(image), "Image")
-    draw_picture(mask, result.mask, f"Mask ({object_fraction(result.mask):.1%} object)")
+    draw_picture(mask, result.mask, f"Mask ({result.object_fraction:.1%} object)")
     draw_histogram(histogram, report.histogram, report.scale)
     draw_both_thresholds(histogram, report, method)
     draw_convergence(convergence, report, method)

@@ -1,4 +1,4 @@
-"""Counting the pixels and the connected objects of a mask."""
+"""Counting the connected objects of a mask."""
 
 import numpy as np
 
@@ -6,11 +6,6 @@ from otsuvulture.components import components
 from otsuvulture.strips import strips
 
 _COUNTED_AT_ONCE = 1 << 24  # Numbering objects takes four bytes a pixel.
-
-
-def object_fraction(mask: np.ndarray) -> float:
-    """Give the share of a mask's pixels that are object."""
-    return int(np.count_nonzero(mask)) / mask.size
 
 
 def count_objects(mask: np.ndarray) -> int:

@@ -1,20 +1,18 @@
 """``auto``: choosing the preset, the polarity and the channel for an image."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
+from itertools import repeat
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from otsuvulture.errors import Cancel
-from otsuvulture.io import Image
-from otsuvulture.pipeline import Pipeline, Result
-from otsuvulture.pipeline.blocks import Block
+from otsuvulture.pipeline import Pipeline
 from otsuvulture.preprocess.channels import is_mixed, luma
 from otsuvulture.preprocess.valid import NoPixelsError
 from otsuvulture.selection.candidates import BINARY_CANDIDATES, Candidate, candidates
+from otsuvulture.selection.content import FAIR_SHARE, representative_planes
 from otsuvulture.selection.ranking import Ranking, shipped
 from otsuvulture.selection.trials import Trials, run_trials, views_of
 from otsuvulture.settings import Settings
@@ -24,57 +22,40 @@ READS = ("preset", "method", "fixed", *CHOSEN, "object_size", "roi", "region", "
 """The settings on which a choice depends."""
 
 _ROWS = 64  # So many rows show most images to have more than two values.
-_PLANES = 5  # How many of a stack's planes have a say.
-# Fitted on benchmarks/quality.py. Two masks are one reading from this Dice, or if there are too
-# few readings, from the next. One stands for another by this power of their Dice.
-_ALIKE, _LIKENESS = (0.8, 0.9, 1.0), 4
+# Set by eye; benchmarks/quality.py scores the suggestions and the warnings that follow from them.
+# Two masks count as the same from this Dice or, if too few differ, from the next. One covers
+# another by this power of their Dice.
+_DUPLICATE_DICE, _COVERAGE_POWER = (0.8, 0.9, 1.0), 4
 # A choice is in doubt below this expected Dice, or within this factor in odds of a mask that
 # overlaps it this little.
-_CONVINCING, _CLOSE, _OTHER = 0.75, 3, 0.5
+_MIN_EXPECTED_DICE, _RIVAL_ODDS, _RIVAL_DICE = 0.75, 3, 0.5
 ADVICE = "'otsuvulture try' or Try all shows the other readings."
 
 
 @dataclass(frozen=True)
 class Choice:
-    """One reading of an image. Without a ``candidate``, the settings stay as they are."""
+    """What ``auto`` takes the object to be."""
 
-    candidate: Candidate | None = None
+    candidate: Candidate
     warnings: tuple[str, ...] = ()
 
     def applied(self, settings: Settings) -> Settings:
         """Give settings with this choice in the place of ``auto``."""
-        return self.candidate.applied(settings) if self.candidate else settings
+        return self.candidate.applied(settings)
 
-    def run(self, pipeline: Pipeline, settings: Settings, **watch: Any) -> Result:
-        """Segment an image in the ordinary way, and note what was chosen."""
-        result = pipeline.run(self.applied(settings), **watch)
-        if self.candidate is None:
-            return result
-        return replace(
-            result, reading=self.candidate.description, _notes=result._notes + self.warnings
-        )
+    def suits(self, pipeline: Pipeline, settings: Settings) -> bool:
+        """Tell whether a stack's choice can hold for one of its planes.
 
-
-def choose_for_stack(
-    blocks: Sequence[Block],
-    channel: str,
-    read: Callable[[Block], Image],
-    settings: Settings,
-    roi: ArrayLike | None = None,
-    cancel: Cancel | None = None,
-) -> Choice:
-    """Make one choice for all planes or volumes of a channel, from a few spread over them."""
-    if settings.preset != AUTO:
-        return Choice()
-    images = (Pipeline(read(block), roi) for block in deciding_blocks(blocks, channel))
-    return rank(images, settings, 1, cancel)[0]
-
-
-def deciding_blocks(blocks: Sequence[Block], channel: str) -> list[Block]:
-    """Pick the planes or volumes that have a say in a channel's choice."""
-    own = [block for block in blocks if block.channel == channel]
-    numbers = {(2 * each + 1) * len(own) // (2 * _PLANES) for each in range(_PLANES)}
-    return [own[number] for number in sorted(numbers)]
+        One for two-valued planes takes no step, which a grey plane needs. And a document's
+        two-valued page needs none.
+        """
+        try:
+            share = _dark_share(pipeline, settings)
+        except NoPixelsError:
+            return True
+        if self.candidate in BINARY_CANDIDATES.values():
+            return share is not None
+        return not (pipeline.image.is_page and share)
 
 
 def automatic(settings: Settings) -> Settings:
@@ -92,16 +73,22 @@ def rank(
     count: int,
     cancel: Cancel | None = None,
     ranking: Ranking | None = None,
+    weights: Iterable[float] | None = None,
 ) -> list[Choice]:
-    """Give up to ``count`` different readings, best first. There is always one."""
+    """Give up to ``count`` different choices for all the images, best first; at least one."""
     totals: dict[Candidate, float] = {}
     clearest: tuple[float, list[Candidate], Trials] | None = None
-    weight, shares = 0.0, []
-    for image, plane in ((i, each) for i in images for each in i.telling_planes(settings)):
-        if not settings.channel and (share := _dark_share(plane.image)) is not None:
-            shares.append(share)
-            continue
+    total_weight, shares = 0.0, []
+    planes = (
+        (image, weight, plane)
+        for image, weight in zip(images, weights or repeat(1.0), strict=False)
+        for plane in representative_planes(image, settings)
+    )
+    for image, own_weight, plane in planes:
         with suppress(NoPixelsError):
+            if share := _dark_share(plane, settings):
+                shares.append((share, own_weight))
+                continue
             whole, valid = views_of(plane, settings)
             listed = candidates(settings, whole.has_colour)
             if image.image.is_volume:  # No volume is a page.
@@ -112,22 +99,23 @@ def rank(
             scores = (ranking or shipped()).expected_dice(trials.features)
             if plane.image.is_page:
                 _put_ink_first(scores, tried)
-            # A plane with little in it has little say.
-            weight += (say := float(scores.max()) ** 2)
+            total_weight += (weight := own_weight * float(scores.max()) ** 2)
             for candidate, score in zip(tried, scores.tolist(), strict=True):
-                totals[candidate] = totals.get(candidate, 0) + say * score
-            if clearest is None or say > clearest[0]:
-                clearest = say, tried, trials
-    if clearest is None and shares:  # It is a mask already, and the rarer value is the object.
-        sides = ("dark", "bright") if np.mean(shares) <= 0.5 else ("bright", "dark")
+                totals[candidate] = totals.get(candidate, 0) + weight * score
+            if clearest is None or weight > clearest[0]:
+                clearest = weight, tried, trials
+    # A two-valued image is a mask already, and its rarer value is the object.
+    if shares and total_weight < FAIR_SHARE**2 * max(weight for _, weight in shares):
+        is_dark = sum((share - 0.5) * weight for share, weight in shares) <= 0
+        sides = ("dark", "bright") if is_dark else ("bright", "dark")
         allowed = (settings.foreground,) if "foreground" in settings.fixed else sides
         return [Choice(BINARY_CANDIDATES[side]) for side in allowed[:count]]
     if clearest is None:  # Every trial was empty, which the first candidate will say.
         return [Choice(candidates(settings, False)[0][0])]
     _, tried, trials = clearest
-    scores = np.array([totals[each] for each in tried]) / max(weight, 1e-9)
-    best, *others = different(scores, trials.agreement, count)
-    first = Choice(tried[best], _doubts(scores, trials.agreement))
+    scores = np.array([totals[each] for each in tried]) / max(total_weight, 1e-9)
+    best, *others = diverse(scores, trials.agreement, count)
+    first = Choice(tried[best], _warnings(scores, trials.agreement))
     return [first, *(Choice(tried[number]) for number in others)]
 
 
@@ -137,34 +125,42 @@ def _put_ink_first(scores: np.ndarray, tried: Sequence[Candidate]) -> None:
         scores[max(inks, key=scores.__getitem__)] = scores.max() + 1e-6
 
 
-def _dark_share(image: Image) -> float | None:
-    """Give the share of the darker value, if an image has exactly two."""
-    for step in (max(1, len(image.pixels) // _ROWS), 1):
-        grey = luma(np.ascontiguousarray(image.pixels[::step]))
-        is_dark = grey == grey.min()
-        if not (is_dark | (grey == grey.max())).all():
+def _dark_share(plane: Pipeline, settings: Settings) -> float | None:
+    """Give the darker value's share of the pixels that take part: 0 for one value, None past two."""
+    if settings.channel:
+        return None
+    pixels, valid = plane.image.tall, plane.selected(settings)
+    for step in (max(1, len(pixels) // _ROWS), 1):
+        grey = luma(np.ascontiguousarray(pixels[::step]))
+        if valid is not None:
+            grey = grey[valid.reshape(pixels.shape[:2])[::step]]
+        is_dark = grey == grey.min() if grey.size else grey
+        if grey.size and not (is_dark | (grey == grey.max())).all():
             return None
-    return None if is_dark.all() else float(is_dark.mean())
+    return 0 if is_dark.all() else float(is_dark.mean())
 
 
-def different(scores: np.ndarray, agreement: np.ndarray, count: int) -> list[int]:
-    """Pick the best candidate, and then those that stand best for the ones not yet stood for.
+def diverse(scores: np.ndarray, agreement: np.ndarray, count: int) -> list[int]:
+    """Pick the best candidate, and then greedily those that best cover the rest.
 
-    Any candidate may be the right one, the more likely the higher it scores.
+    This is facility location: a candidate's demand is its squared score, and another covers it by
+    their masks' overlap.
     """
-    picked, likeness = [int(scores.argmax())], agreement**_LIKENESS
-    for alike in _ALIKE:
-        while len(picked) < count and (is_new := (agreement[:, picked] < alike).all(axis=1)).any():
-            gains = (likeness - likeness[picked].max(axis=0)).clip(0) @ scores**2
+    picked, coverage = [int(scores.argmax())], agreement**_COVERAGE_POWER
+    for duplicate in _DUPLICATE_DICE:
+        while (
+            len(picked) < count and (is_new := (agreement[:, picked] < duplicate).all(axis=1)).any()
+        ):
+            gains = (coverage - coverage[picked].max(axis=0)).clip(0) @ scores**2
             picked.append(int(np.where(is_new, gains, -1).argmax()))
     return picked
 
 
-def _doubts(scores: np.ndarray, agreement: np.ndarray) -> tuple[str, ...]:
+def _warnings(scores: np.ndarray, agreement: np.ndarray) -> tuple[str, ...]:
     best = scores.argmax()
-    if scores[best] < _CONVINCING:
+    if scores[best] < _MIN_EXPECTED_DICE:
         return (f"No reading of the image is convincing; {ADVICE}",)
     odds = scores / (1 - scores).clip(1e-9)
-    if ((odds > odds[best] / _CLOSE) & (agreement[best] < _OTHER)).any():
+    if ((odds > odds[best] / _RIVAL_ODDS) & (agreement[best] < _RIVAL_DICE)).any():
         return (f"A quite different reading of the image is about as good; {ADVICE}",)
     return ()

@@ -39,6 +39,7 @@ class Trial:
     """What gives this mask; None where there is none."""
     detail: str = ""
     """The flags that choose it, and a classic global method's threshold."""
+    object_fraction: float = 0
 
 
 def under_preset(settings: Settings, name: str) -> Settings:
@@ -59,11 +60,12 @@ def try_all(image: Image, settings: Settings, cancel: Cancel | None = None) -> I
 
     def ours(title: str, chosen: Settings) -> Trial:
         detail = shlex.join(["--preset", chosen.preset, *flags(chosen, CHOSEN)])
-        return Trial(title, pipeline.run(chosen, cancel=cancel).mask, None, chosen, detail)
+        result = pipeline.run(chosen, cancel=cancel)
+        return Trial(title, result.mask, None, chosen, detail, result.object_fraction)
 
     makers: dict[str, Callable[[str], Trial]] = {}
     for place, choice in enumerate(rank([pipeline], auto, SUGGESTIONS, cancel), start=1):
-        title = f"{place}. {choice.candidate and choice.candidate.description}"
+        title = f"{place}. {choice.candidate.description}"
         makers[title] = partial(ours, chosen=choice.applied(auto))
         if place == 1 and settings.preset == AUTO:  # The others follow its polarity.
             settings = settings.updated(foreground=choice.applied(auto).foreground)
@@ -89,4 +91,4 @@ def _classic(pipeline: Pipeline, settings: Settings, cancel: Cancel | None, titl
     detail = shlex.join(flags(bare, ("method", "parameters", *CHOSEN)))
     if result.thresholds:
         detail += f", at {result.thresholds[0 if bare.foreground == 'dark' else -1][0]:.6g}"
-    return Trial(title, result.mask, None, bare, detail)
+    return Trial(title, result.mask, None, bare, detail, result.object_fraction)

@@ -289,7 +289,7 @@ class Settings:
     @property
     def preprocessing(self) -> Preprocessing:
         """The steps that come before the histogram."""
-        steps = {name: getattr(self, name) for name in in_groups("prepare")}
+        steps = {name: getattr(self, name) for name in UNPREPARED}
         return Preprocessing(dark=self.foreground == "dark", **steps)
 
     @property
@@ -335,5 +335,7 @@ def in_groups(*groups: str) -> tuple[str, ...]:
     return tuple(name for name, option in OPTIONS.items() if option.group in groups)
 
 
-UNPREPARED: Mapping[str, Any] = {name: OPTIONS[name].default for name in in_groups("prepare")}
+UNPREPARED: Mapping[str, Any] = {
+    step.name: step.default for step in fields(Preprocessing) if step.name in OPTIONS
+}
 """The values that switch all preparation off."""

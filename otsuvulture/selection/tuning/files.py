@@ -7,7 +7,7 @@ import numpy as np
 from otsuvulture.errors import InputError
 from otsuvulture.io import open_image
 from otsuvulture.metrics.mask_files import ObjectValues, read_instances, read_masks, stored_values
-from otsuvulture.pipeline.blocks import Block, group_planes
+from otsuvulture.pipeline.blocks import Block, blocks_of
 from otsuvulture.selection.tuning.examples import Example
 from otsuvulture.settings import Settings
 
@@ -22,7 +22,7 @@ def read_examples(
     ):
         answers = stored.aligned_with(file)
         channels: dict[str, list[Block]] = {}
-        for block in group_planes(file.planes(settings.channel), is_volume=settings.volume):
+        for block in blocks_of(file, settings.channel, settings.volume):
             channels.setdefault(block.channel, []).append(block)
         planes, examples, first = answers.planes(), [], 0
         for blocks in channels.values():
@@ -36,7 +36,7 @@ def read_examples(
         masks = read_masks(answers, values)
         for blocks in map(list, zip(*channels.values(), strict=True)):
             images = {
-                str(number) if len(blocks) > 1 else None: block.read(file.image, settings)
+                str(number) if len(blocks) > 1 else None: block.read(settings.split)
                 for number, block in enumerate(blocks, start=1)
             }
             numbers = range(first, first := first + len(blocks[0].planes))

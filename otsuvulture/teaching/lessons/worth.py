@@ -10,7 +10,7 @@ from otsuvulture.benchmark.problems.problem import Problem
 from otsuvulture.benchmark.problems.suites import USUAL_METHODS
 from otsuvulture.benchmark.runs import Run, hit_times, median_gap
 from otsuvulture.optimize import METHODS, Limits
-from otsuvulture.pipeline.stages import thresholder_for
+from otsuvulture.pipeline.pool import thresholder_for
 from otsuvulture.pipeline.wording import spell_gap
 from otsuvulture.plots.colours import GREEN, SKY, VERMILION
 from otsuvulture.settings import EXHAUSTIVE, Settings

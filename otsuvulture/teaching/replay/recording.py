@@ -7,7 +7,7 @@ import numpy as np
 
 from otsuvulture.errors import Cancel, InputError
 from otsuvulture.optimize import Found, Recording
-from otsuvulture.pipeline.stages import thresholder_for
+from otsuvulture.pipeline.pool import thresholder_for
 from otsuvulture.postprocess.classes import object_mask
 from otsuvulture.settings import Settings
 from otsuvulture.threshold import HIT, Pairs, Preprocessed, Solution, ThresholdProblem, classify

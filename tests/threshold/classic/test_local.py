@@ -10,7 +10,7 @@ from skimage import filters
 import otsuvulture as ov
 from otsuvulture.io import Image
 from otsuvulture.pipeline import Pipeline
-from otsuvulture.pipeline.stages import thresholder_for
+from otsuvulture.pipeline.pool import thresholder_for
 from otsuvulture.settings import Settings
 from otsuvulture.threshold.classic import LOCAL
 

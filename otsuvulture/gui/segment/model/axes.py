@@ -6,7 +6,7 @@ from otsuvulture.io import Plane
 
 
 class Axes:
-    """Reads the places from the planes' labels. Series may differ in their axes and lengths."""
+    """Steps count from 1. Series may differ in their axes and lengths."""
 
     def __init__(self, planes: Sequence[Plane]) -> None:
         self._places = [_place(plane) for plane in planes]
@@ -30,6 +30,5 @@ class Axes:
 
 def _place(plane: Plane) -> dict[str, int]:
     """Several axes of pages, which have one name, count as one."""
-    parts = [part.split("=") for part in plane.label.split()]
-    place = {axis: int(step) for axis, step in parts}
-    return place if len(place) == len(parts) else {"page": plane.index + 1}
+    place = {axis: step + 1 for axis, step in plane.place}
+    return place if len(place) == len(plane.place) else {"page": plane.index + 1}

@@ -8,6 +8,7 @@ from otsuvulture.gui.segment.model.history import History
 from otsuvulture.gui.segment.model.source import Contents, Source
 from otsuvulture.gui.segment.model.stack import Request
 from otsuvulture.io import Plane
+from otsuvulture.io.layout import without_axis
 from otsuvulture.postprocess.edits import Stroke
 from otsuvulture.settings import Settings
 
@@ -94,9 +95,6 @@ def _by_plane(strokes: Iterable[Stroke]) -> dict[int, list[Stroke]]:
 def _match(before: Contents, number: int, after: Contents) -> int:
     """Find a plane among those of another channel: itself, or else one at the same place."""
     old = before.planes[number]
-    likeness = [(new.index == old.index, _place(new) == _place(old)) for new in after.planes]
+    place = without_axis("C", old.place)
+    likeness = [(p.index == old.index, without_axis("C", p.place) == place) for p in after.planes]
     return likeness.index(max(likeness))
-
-
-def _place(plane: Plane) -> list[str]:
-    return [part for part in plane.label.split() if not part.startswith("C=")]

@@ -14,8 +14,6 @@ from otsuvulture.io.tables import write_csv
 from otsuvulture.io.writing import AUTO, FORMATS, SINGLE, format_of
 from otsuvulture.measure.table import object_rows
 from otsuvulture.parallel import available_cores
-from otsuvulture.pipeline.result import outlined_by
-from otsuvulture.preprocess.preview import preview
 from otsuvulture.settings.output import OutputOptions
 
 
@@ -35,8 +33,7 @@ def write_labels(path: Path, segmentation: Segmentation, options: OutputOptions)
 
 def write_overlay(path: Path, segmentation: Segmentation, _options: OutputOptions) -> None:
     """Write the image with the mask's outline."""
-    pixels, outlined = segmentation.picture.image.pixels, outlined_by(segmentation.result)
-    images.write_picture(path, images.draw_outline(preview(pixels), outlined))
+    images.write_picture(path, segmentation.result.overlay())
 
 
 def write_objects(path: Path, segmentation: Segmentation, options: OutputOptions) -> None:

@@ -10,11 +10,11 @@ from functools import partial
 import cv2
 import numpy as np
 
-from otsuvulture.gui.segment.model.latest import Latest
 from otsuvulture.gui.segment.model.picture import Limits, Picture
 from otsuvulture.gui.segment.model.segmentation import Segmentation
 from otsuvulture.gui.segment.model.viewport import Area
 from otsuvulture.io.outline import OVER_COLOUR, edge_pixels
+from otsuvulture.pipeline.cache import Latest
 from otsuvulture.pipeline.result import outlined_by
 from otsuvulture.plots.colours import BLUE, ORANGE, SERIES, SKY, VERMILION, YELLOW
 from otsuvulture.postprocess.classes import object_mask

@@ -1,24 +1,24 @@
 """A plane as it is looked at, with or without a mask."""
 
 import math
-from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 
-import cv2
 import numpy as np
 
-from otsuvulture.errors import Cancel, InputError, stop_if_cancelled
+from otsuvulture.errors import Cancel
+from otsuvulture.gui.segment.model.source import Contents
 from otsuvulture.io import Image, Plane
+from otsuvulture.io.layout import without_axis
+from otsuvulture.pipeline import Pipeline
+from otsuvulture.selection.content import FAIR_SHARE, survey
+from otsuvulture.settings import Settings
 
 Limits = tuple[float, float]
 """The values that are shown as black and as white."""
 
 _SAMPLES = 250_000
 _SATURATED = 0.0005  # The share of the values beyond each automatic limit.
-# So many of a stack's planes are looked at for content, unless they hold more pixels than this.
-_MOST_PLANES, _MOST_PIXELS = 32, 30_000_000
-_CELLS = 48  # Content is judged on so many means along each side, which noise hardly moves.
+_MOST_PIXELS = 15_000_000  # Larger planes take too long to be looked through for content.
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,33 +52,22 @@ class Picture:
         return f"x {x}, y {y}   value {', '.join(spelt)}"
 
 
-def plane_with_content(
-    planes: Sequence[Plane], read: Callable[[Plane], Image], cancel: Cancel | None = None
-) -> int:
+def plane_with_content(contents: Contents, cancel: Cancel | None = None) -> int:
     """Find the depth that shows the most or, among pages and times, the first that shows much."""
-    first = planes[0]
+    planes, first = contents.planes, contents.planes[0]
     numbers = [number for number, each in enumerate(planes) if each.channel == first.channel]
-    if has_depth := "Z=" in first.label:
-        place = first.label.partition("Z=")[0]
-        numbers = [number for number in numbers if planes[number].label.startswith(place)]
-    count = min(len(numbers), _MOST_PLANES, _MOST_PIXELS // (first.height * first.width))
-    if count < 2:
+    if has_depth := first.lies_along("Z"):
+        place = without_axis("Z", first.place)
+        numbers = [n for n in numbers if without_axis("Z", planes[n].place) == place]
+    if len(numbers) == 1 or first.height * first.width > _MOST_PIXELS:
         return numbers[len(numbers) // 2] if has_depth else 0
-    spread = {}
-    for step in range(count):
-        stop_if_cancelled(cancel)
-        number = numbers[(2 * step + has_depth) * len(numbers) // (2 * count)]
-        with suppress(InputError):  # A damaged plane is reported when it is asked for.
-            spread[number] = _spread(read(planes[number]).pixels)
-    enough = max(spread.values(), default=0) / (1 if has_depth else 4)
-    return next((number for number, each in spread.items() if each >= enough), 0)
 
+    def read(step: int) -> Pipeline:
+        return Pipeline(contents.source.raster(planes[numbers[step]]))
 
-def _spread(pixels: np.ndarray) -> float:
-    values = _samples(pixels)
-    values[~np.isfinite(values)] = 0
-    means = cv2.resize(values, (_CELLS, _CELLS), interpolation=cv2.INTER_AREA)
-    return float(means.std(axis=(0, 1)).mean())
+    amplitudes = survey(len(numbers), read, Settings(), cancel)
+    enough = max(amplitudes.values(), default=0) * (1 if has_depth else FAIR_SHARE)
+    return next((numbers[step] for step, each in amplitudes.items() if each >= enough), 0)
 
 
 def _samples(pixels: np.ndarray) -> np.ndarray:

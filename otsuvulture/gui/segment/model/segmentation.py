@@ -1,7 +1,6 @@
 """Running the pipeline for the window, and adding what its views need."""
 
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -10,15 +9,14 @@ from otsuvulture.errors import Cancel, InputError, Progress, stop_if_cancelled
 from otsuvulture.gui.segment.model.picture import Picture
 from otsuvulture.gui.segment.model.source import file_stamp
 from otsuvulture.gui.segment.model.stack import Request, Stack
-from otsuvulture.io import Image, read_mask
+from otsuvulture.io import read_mask
 from otsuvulture.io.layout import conversion
 from otsuvulture.metrics.overlap import Score, score_mask
-from otsuvulture.pipeline import Pipeline, Result, pools_by_channel
-from otsuvulture.pipeline.blocks import Block, check_room
+from otsuvulture.pipeline import Result
+from otsuvulture.pipeline.blocks import Block
 from otsuvulture.pipeline.result import edited, plane_of
 from otsuvulture.postprocess.edits import Stroke
-from otsuvulture.postprocess.objects import count_objects, object_fraction
-from otsuvulture.selection.auto import READS, choose_for_stack
+from otsuvulture.postprocess.objects import count_objects
 from otsuvulture.selection.candidates import BINARY_CANDIDATES
 from otsuvulture.settings import EXHAUSTIVE
 from otsuvulture.settings.presets import CHOSEN
@@ -61,7 +59,11 @@ class Segmentation:
         is_ink |= self.result.reading == BINARY_CANDIDATES["dark"].description
         size = image.pixel_size
         step = size.x * (conversion(size.unit, "mm") or 0) if size else _FINEST_SCAN
-        return image.is_page or (is_ink and step >= _FINEST_SCAN and "Z=" not in self.block.label)
+        return image.is_page or (is_ink and step >= _FINEST_SCAN and not self._is_slice)
+
+    @property
+    def _is_slice(self) -> bool:
+        return "Z" in dict(self.block.place)
 
     def describe_pixel(self, x: int, y: int) -> str:
         """Give a pixel's value, its neighbourhood's mean and its class; nothing outside."""
@@ -80,9 +82,10 @@ class Segmentation:
         """Say how many objects there are, and how much they cover."""
         percent = 100 * self.object_fraction
         share = f"{float(f'{percent:.2g}'):g}" if percent < 99 else f"{percent:.4g}"
-        label = self.block.label
-        whole = "page" if label.startswith("page") else "plane" if label else "image"
+        axes = [axis for axis, _ in self.block.place]
+        whole = "page" if axes[:1] == ["page"] else "plane" if axes else "image"
         whole = "volume" if self.whole.mask.ndim == 3 else whole
+        whole = "region" if self.whole.settings.region or self.whole.settings.roi else whole
         return f"{self.count:,} object{'s' * (self.count != 1)}, {share}% of the {whole}"
 
     def details(self) -> str:
@@ -95,7 +98,7 @@ class Segmentation:
             facts.append("threshold set by hand")
         if settings.spacing:
             facts.append(f"pixel size set to {settings.spacing}")
-        if "Z=" in self.block.label:
+        if self._is_slice:
             facts.append("tick Whole volume to count in 3D")
         if count := len(self.strokes):
             facts.append(f"{count:,} edit{'s' * (count > 1)}")
@@ -107,12 +110,12 @@ class Segmentation:
 
 
 class Segmenter(Stack):
-    """Keeps the latest plane, with its pipeline."""
+    """Keeps the latest plane, with its results."""
 
     def picture(self, request: Request) -> Picture:
         """Read the request's plane."""
         block, settings = self.block(request), request.settings
-        depth, pipeline = block.numbers.index(self.number(request)), self._pipeline(request)
+        depth = block.numbers.index(self.number(request))
         plane = block.planes[depth]
         return self.latest.get(
             "picture",
@@ -120,7 +123,7 @@ class Segmenter(Stack):
             lambda: Picture.of(
                 f"{request.source.name} {plane.label}".strip(),
                 plane,
-                pipeline.calibrated(settings).plane(depth),
+                self.runner(request).pipeline(block, settings).calibrated(settings).plane(depth),
             ),
         )
 
@@ -141,11 +144,12 @@ class Segmenter(Stack):
             )
             is_split = whole.settings.split
             count = int(whole.instances.max()) if is_split else count_objects(whole.mask)
-            return whole, exact, count, object_fraction(whole.mask), whole.warnings
+            return whole, exact, count, whole.object_fraction, whole.warnings
 
         whole, exact, count, share, warnings = get("edited", (found, strokes), finish)
         result = plane_of(whole, depth)
-        preprocessed = self._pipeline(request).preprocessed(whole.settings)
+        pipeline = self.runner(request).pipeline(block, request.settings)
+        preprocessed = pipeline.preprocessed(whole.settings, cancel, whole.report)
         image, means = get("means", (preprocessed, depth), lambda: preprocessed.plane(depth))
         truth = self._truth(request.truth, result.mask.shape)
         return Segmentation(
@@ -166,41 +170,20 @@ class Segmenter(Stack):
             score=None if truth is None else score_mask(result.mask, truth),
         )
 
-    def _pipeline(self, request: Request) -> Pipeline:
-        files, blocks, block = self.files(request), self.blocks(request), self.block(request)
-        read, get = partial(self.read, request), self.latest.get
-        pools = get("pools", (files, blocks), lambda: pools_by_channel(blocks, read))
-        pool = pools.get(block.channel) if request.settings.pool else None
-        return get("pipeline", (files, block, pool), lambda: Pipeline(read(block), pool=pool))
-
     def _results(
         self, request: Request, cancel: Cancel | None, progress: Progress | None
     ) -> tuple[Result, Result | None]:
         """Give the result of a plane or its volume, and that of the optimum where it is known."""
-        settings, blocks, block = request.settings, self.blocks(request), self.block(request)
-        pipeline = self._pipeline(request)
-
-        def read(each: Block) -> Image:
-            return pipeline.image if each == block else self.read(request, each)
-
-        choice = self.latest.get(
-            "choice",
-            (self.files(request), blocks, block.channel, [getattr(settings, n) for n in READS]),
-            lambda: choose_for_stack(blocks, block.channel, read, settings, cancel=cancel),
-        )
+        runner, block = self.runner(request), self.block(request)
 
         def run() -> tuple[Result, Result | None]:
-            if pipeline.image.is_volume:
-                check_room(pipeline.image.shape, 0, settings)
-            result = choice.run(pipeline, settings, cancel=cancel, progress=progress)
-            channels = partial(request.source.channels, block, settings)
-            result = replace(result, _load_channels=channels)
+            result = runner.run(block, request.settings, cancel, progress)
             if not (result.report.missed or (result.report.is_local and result.report.exact)):
                 return result, result if result.report.exact else None
             exhaustive = result.settings.updated(method=EXHAUSTIVE, thresholds=())
-            return result, pipeline.run(exhaustive, cancel=cancel)
+            return result, runner.run(block, exhaustive, cancel)
 
-        return self.latest.get("results", (pipeline, choice, settings), run)
+        return self.latest.get("results", (block, request.settings), run)
 
     def _truth(self, path: Path | None, shape: tuple[int, ...]) -> np.ndarray | None:
         if path is None:

@@ -252,8 +252,7 @@ class Session:
 
         def work(job: Job) -> Segmentation:
             contents = segmenter.contents(request)
-            read = partial(request.source.read, request.settings.max_pixels)
-            start = plane_with_content(contents.planes, read, job.cancelled) if is_new else 0
+            start = plane_with_content(contents, job.cancelled) if is_new else 0
             job.send(partial(self._describe, start), contents)
             if start and start != request.plane:  # That call asks for the other plane.
                 raise CancelledError

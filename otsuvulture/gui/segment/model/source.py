@@ -1,18 +1,19 @@
 """Where open images come from: files, folders, or the clipboard."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from otsuvulture.batch.discovery import Discovery
 from otsuvulture.errors import Cancel, InputError, stop_if_cancelled
-from otsuvulture.io import Image, Pixels, Plane, open_image
+from otsuvulture.io import Plane, open_image
+from otsuvulture.io.arrays import to_image
 from otsuvulture.io.colour import as_samples, flattened
 from otsuvulture.io.files import identity
-from otsuvulture.io.image import array_channels
-from otsuvulture.pipeline.blocks import Block
+from otsuvulture.io.image import ArraySource
+from otsuvulture.io.reading import ReopenedFile
 from otsuvulture.samples import sample_names, sample_path
 from otsuvulture.settings import Settings
 
@@ -29,6 +30,7 @@ class Contents:
 
     channels: tuple[str, ...]
     planes: tuple[Plane, ...]
+    source: ArraySource | ReopenedFile = field(compare=False)
     is_nifti: bool = False
     is_pdf: bool = False
 
@@ -47,27 +49,14 @@ class Source:
 
     def contents(self, settings: Settings) -> Contents:
         """Read the headers."""
-        if isinstance(self.origin, np.ndarray):
-            return Contents((), (Plane(0, "", "", *self.origin.shape[:2]),))
-        with open_image(self.origin, max_pixels=settings.max_pixels) as file:
-            planes, is_nifti = file.planes(settings.channel), bool(file.nifti_header)
-            return Contents(file.channels, planes, is_nifti, file.is_document)
-
-    def read(self, max_pixels: int, plane: Plane) -> Image:
-        """Decode one plane."""
         if isinstance(self.origin, np.ndarray):  # The clipboard's fourth sample is always alpha.
-            return Image(flattened(as_samples(self.origin)))
-        with open_image(self.origin, max_pixels=max_pixels) as file:
-            return file.image(plane)
-
-    def channels(self, block: Block, settings: Settings) -> Iterator[tuple[str, Pixels]]:
-        """Decode the same place in each channel, if there are several."""
-        if isinstance(self.origin, np.ndarray):
-            image = self.read(settings.max_pixels, block.planes[0])
-            yield from array_channels(image.pixels, None, image.shape)
-            return
+            pasted = ArraySource(to_image(flattened(as_samples(self.origin)))[0])
+            return Contents((), pasted.planes(), pasted)
         with open_image(self.origin, max_pixels=settings.max_pixels) as file:
-            yield from block.channels(file, settings)
+            planes, source = file.planes(settings.channel), ReopenedFile(file, settings.max_pixels)
+            return Contents(
+                file.channels, planes, source, bool(file.nifti_header), file.is_document
+            )
 
 
 def file_stamp(path: Path | str | None) -> object:

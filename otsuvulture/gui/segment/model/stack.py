@@ -1,14 +1,13 @@
 """What the window asks of an image, and the planes that this needs."""
 
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
-from otsuvulture.gui.segment.model.latest import Latest
 from otsuvulture.gui.segment.model.source import Contents, Source, file_stamp
-from otsuvulture.io import Image
 from otsuvulture.pipeline.blocks import Block, group_planes
+from otsuvulture.pipeline.cache import Latest
 from otsuvulture.postprocess.edits import Stroke
+from otsuvulture.runner import Runner
 from otsuvulture.settings import Settings
 
 
@@ -40,11 +39,13 @@ class Stack:
         key = source, file_stamp(source.path), settings.channel, settings.max_pixels
         return self.latest.get("contents", key, lambda: source.contents(settings))
 
-    def blocks(self, request: Request) -> list[Block]:
-        """List its planes or its volumes."""
-        planes, is_volume = self.contents(request).planes, request.settings.volume
+    def runner(self, request: Request) -> Runner:
+        """Give what segments its planes or its volumes."""
+        contents, volume = self.contents(request), request.settings.volume
         return self.latest.get(
-            "blocks", (planes, is_volume), lambda: group_planes(planes, is_volume=is_volume)
+            "runner",
+            (self.files(request), contents.planes, volume),
+            lambda: Runner(group_planes(contents.source, contents.planes, volume)),
         )
 
     def number(self, request: Request) -> int:
@@ -53,10 +54,4 @@ class Stack:
 
     def block(self, request: Request) -> Block:
         """Give the plane or the volume that holds the request's plane."""
-        number = self.number(request)
-        return next(each for each in self.blocks(request) if number in each.numbers)
-
-    def read(self, request: Request, block: Block) -> Image:
-        """Decode a plane or a volume."""
-        settings = request.settings
-        return block.read(partial(request.source.read, settings.max_pixels), settings)
+        return self.runner(request).block_with(self.number(request))

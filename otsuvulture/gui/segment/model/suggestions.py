@@ -13,7 +13,7 @@ from otsuvulture.gui.segment.model.stack import Request, Stack
 from otsuvulture.gui.workers import Workers
 from otsuvulture.pipeline import Pipeline
 from otsuvulture.preprocess.preview import shrink
-from otsuvulture.selection.auto import READS, Choice, automatic, deciding_blocks, rank
+from otsuvulture.selection.auto import READS, Choice, automatic
 from otsuvulture.selection.candidates import trial_mask
 from otsuvulture.selection.gallery import SUGGESTIONS
 from otsuvulture.selection.trials import views_of
@@ -74,27 +74,17 @@ class Suggestions:
         self.changed.emit()
 
     def _suggest(self, request: Request, picture: Picture, cancel: Cancel) -> list[Suggestion]:
-        stack, settings, plane = self._stack, request.settings, Pipeline(picture.image)
-
-        def ranked() -> list[Choice]:
-            images = (
-                plane if each.planes == (picture.plane,) else Pipeline(stack.read(request, each))
-                for each in deciding_blocks(blocks, channel)
-            )
-            return rank(images, settings, SUGGESTIONS, cancel)
-
+        settings = request.settings
         try:
-            blocks, channel = stack.blocks(request), stack.block(request).channel
-            key = stack.files(request), blocks, channel, _read(settings)
-            choices, view = stack.latest.get("choices", key, ranked), views_of(plane, settings)[0]
+            runner, block = self._stack.runner(request), self._stack.block(request)
+            choices = runner.choices(block, settings, SUGGESTIONS, cancel)
+            view = views_of(Pipeline(picture.image), settings)[0]
             small = Pipeline(view.image, view.valid)
             masks = [trial_mask(small, view, each.applied(settings)).mask for each in choices]
         except InputError:  # The run that makes the mask has said why.
             return []
         return [
-            Suggestion(
-                each, each.candidate.description if each.candidate else "", shrink(mask, _SIDE)
-            )
+            Suggestion(each, each.candidate.description, shrink(mask, _SIDE))
             for each, mask in zip(choices, masks, strict=True)
         ]
 

@@ -2,25 +2,24 @@
 
 import numpy as np
 
-from otsuvulture.io import Image
-from otsuvulture.postprocess.objects import object_fraction
+from otsuvulture.io import Raster
 from otsuvulture.preprocess import Findings
 from otsuvulture.settings import Settings
 from otsuvulture.threshold import LEVELS, Report
 from otsuvulture.threshold.histogram import occupied_levels
 
-# Fitted on benchmarks/quality.py, to stay quiet on nine in ten good masks.
+# Set by eye, to stay quiet on nine in ten good masks; benchmarks/quality.py counts them.
 _ERASED, _SPECKS, _CONTRAST_TO_NOISE = 0.03, 0.07, 1.5
 _NEARLY_NOTHING, _NEARLY_ALL = 0.0005, 0.97
 # The best split of a bell curve explains 2 / pi of its variance, and less in two dimensions.
 _SEPARABILITY = 0.62
 
 
-def doubts(
-    mask: np.ndarray, report: Report, findings: Findings, settings: Settings
+def of_mask(
+    share: float, report: Report, findings: Findings, settings: Settings
 ) -> tuple[str, ...]:
-    """Give one sentence for each doubt."""
-    if (report.is_uniform or findings.is_blank) and not mask.any():
+    """Warn of a mask that covers a ``share`` of the pixels that take part."""
+    if (report.is_uniform or findings.is_blank) and not share:
         content = "a single value" if not settings.has_tone else "only noise and smooth shading"
         return (f"The image holds {content}, so the mask is empty.",)
     sentences = []
@@ -46,16 +45,20 @@ def doubts(
     is_inseparable = is_judged and separability(report) < _SEPARABILITY
     if is_inseparable or findings.contrast_to_noise < _CONTRAST_TO_NOISE:
         sentences.append("The classes barely differ, so the mask may follow noise or texture.")
-    if not _NEARLY_NOTHING < (share := object_fraction(mask)) < _NEARLY_ALL:
+    if not _NEARLY_NOTHING < share < _NEARLY_ALL:
         amount = "all" if share > 0.5 else "nothing"
         sentences.append(
-            f"The mask is nearly {amount} ({100 * share:.3g}% of the image); check the foreground "
+            f"The mask is nearly {amount} ({100 * share:.3g}% of {_analysed(settings)}); check the foreground "
             f"and {'whether to pool the planes' if settings.pool else 'the preset'}."
         )
     return tuple(sentences)
 
 
-def of_depth(image: Image) -> tuple[str, ...]:
+def _analysed(settings: Settings) -> str:
+    return "the region" if settings.region or settings.roi else "the image"
+
+
+def of_depth(image: Raster) -> tuple[str, ...]:
     """Say if a volume's depth had to be guessed, unless all is in voxels anyway."""
     size = image.pixel_size
     if not image.is_volume or size is None or size.z:
