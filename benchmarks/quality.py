@@ -83,12 +83,12 @@ def auto() -> Iterator[str]:
             pipeline = Pipeline(Image(case.image))
             choices = rank([pipeline], AUTO, 3, ranking=by_fold[folds.get(case.name, 0)])
             choices += rank([pipeline], AUTO, 1, ranking=stranger)
-            results = [choice.run(pipeline, AUTO) for choice in choices]
+            results = [pipeline.run(choice.applied(AUTO)) for choice in choices]
             first, *others, unseen = (case.dice(result.mask) for result in results)
             scores.append(
                 (first, max([first, *others]), unseen, case.dice(with_preset(name, case).mask))
             )
-            warned.append((first, bool(results[0].warnings)))
+            warned.append((first, bool(results[0].warnings + choices[0].warnings)))
             worst.append((round(first, 2), case.name))
         titles = "Cross-validated", "Best of three", "Set left out", "Its preset"
         rows[name] = dict(zip(titles, np.mean(scores, axis=0), strict=True))

@@ -13,23 +13,31 @@ from otsuvulture.version import __version__ as __version__
 __all__ = [
     "Flock",
     "Found",
+    "Image",
     "InputError",
     "Method",
     "Parameter",
     "Result",
     "Tuned",
+    "measure",
     "minimize",
+    "open_image",
     "read_image",
     "sample_path",
     "segment",
+    "segment_files",
     "suggest",
     "tune",
 ]
 
 if TYPE_CHECKING:
-    from otsuvulture.api import segment, suggest, tune
+    from otsuvulture.api.batches import segment_files
+    from otsuvulture.api.measuring import measure
+    from otsuvulture.api.opening import open_image
+    from otsuvulture.api.segmenting import segment, suggest, tune
     from otsuvulture.errors import InputError
     from otsuvulture.io import read_image
+    from otsuvulture.io.image import Image
     from otsuvulture.optimize import Flock, Found, Method, Parameter, minimize
     from otsuvulture.pipeline import Result
     from otsuvulture.samples import sample_path
@@ -37,9 +45,13 @@ if TYPE_CHECKING:
 else:
     # Imported on first use, so that a command loads only what it needs.
     _HOMES = {
-        "api": ["segment", "suggest", "tune"],
+        "api.batches": ["segment_files"],
+        "api.measuring": ["measure"],
+        "api.opening": ["open_image"],
+        "api.segmenting": ["segment", "suggest", "tune"],
         "errors": ["InputError"],
         "io": ["read_image"],
+        "io.image": ["Image"],
         "optimize": ["Flock", "Found", "Method", "Parameter", "minimize"],
         "pipeline": ["Result"],
         "samples": ["sample_path"],

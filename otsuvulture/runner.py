@@ -182,8 +182,8 @@ class Runner:
         if jobs > 1 and len(self.blocks) >= _FEWEST_BLOCKS_TO_SHARE and not settings.volume:
             answers = run_tasks(partial(_attempt, roi), tasks, jobs=jobs, cancel=cancel)
         else:
-            watch = {"cancel": cancel, "progress": progress if len(self.blocks) == 1 else None}
-            answers = _in_turn(partial(_attempt, roi, **watch), tasks)
+            watched = progress if len(self.blocks) == 1 else None
+            answers = _in_turn(partial(_attempt, roi, cancel=cancel, progress=watched), tasks)
         with closing(answers):
             for (number, image, _), result in answers:
                 if isinstance(result, WorkerDied):

@@ -24,6 +24,7 @@ from otsuvulture.io.files import PathLike, identity, partial_path
 from otsuvulture.io.output_folder import OutputFolder
 from otsuvulture.io.tables import join_tables
 from otsuvulture.parallel import WorkerDied, available_cores, run_tasks
+from otsuvulture.pipeline.blocks import PLACE_COLUMNS
 from otsuvulture.pipeline.preparation import read_roi
 from otsuvulture.settings import Settings
 from otsuvulture.settings.file import write_settings
@@ -48,6 +49,7 @@ def run_batch(
     on_row: Callable[[Row], None] | None = None,
     progress: Progress | None = None,
     cancel: Cancel | None = None,
+    in_this_process: bool = False,
 ) -> Summary:
     """Segment files, folders and patterns into the ``output`` folder, skipping finished work.
 
@@ -57,6 +59,7 @@ def run_batch(
     ``on_row`` gets each row as its file finishes. ``progress`` counts files or, where there is
     only one, its planes or the steps of its exact search. A file that fails is an error row; what
     is wrong with the batch as a whole raises. After ``cancel`` the table holds what was finished.
+    Workers keep a crash from ending the batch; ``in_this_process`` does without them.
     """
     if jobs is not None and jobs < 1:
         raise InputError(f"The number of jobs is {jobs}; give 1 or more.")
@@ -71,6 +74,7 @@ def run_batch(
         batch = _Batch(
             inputs, Path(output), settings, options or OutputOptions(), overwrite, on_row
         )
+        batch.in_this_process |= in_this_process
         batch.run(jobs or available_cores(), client, progress or (lambda *_: None), cancel)
         return batch.summary
 
@@ -110,6 +114,8 @@ class _Batch:
         )
         self.summary = Summary(len(self._inputs) + len(self._problems), len(found.passed_over))
         self.summary.backups, self.summary.avoided = self._folder.backups, self._state.avoided
+        self.summary.rows = lambda: chain(self._state.rows(self._state.inputs), self._problems)
+        self.in_this_process = len(self._inputs) == 1
         self._table_due = monotonic() + _TABLE_SECONDS
         self._has_new_masks = False
 
@@ -160,7 +166,7 @@ class _Batch:
             from otsuvulture.batch.cluster import run_on_cluster
 
             answers: _Answers = run_on_cluster(client, segment_file, tasks, cancel)
-        elif len(self._inputs) == 1:
+        elif self.in_this_process:
             answers = _in_this_process(tasks, jobs, progress, cancel)
         else:
             answers = run_tasks(segment_file, tasks, jobs=jobs, cancel=cancel)
@@ -201,9 +207,8 @@ class _Batch:
     def _write_table(self) -> None:
         started, path = monotonic(), self._output / TABLE_NAME
         try:
-            rows = chain(self._state.rows(self._state.inputs), self._problems)
             with self._folder.writing(path) as partial:
-                write_table(partial, rows, self._options.csv_separator)
+                write_table(partial, self.summary.rows(), self._options.csv_separator)
         finally:
             pause = max(_TABLE_SECONDS, (monotonic() - started) / _TABLE_TIME_SHARE)
             self._table_due = monotonic() + pause

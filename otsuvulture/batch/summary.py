@@ -1,7 +1,7 @@
 """The totals of a batch."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -40,6 +40,8 @@ class Summary:
     """The user's files whose names new outputs would otherwise have had."""
     backups: dict[Path, Path] = field(default_factory=dict)
     """The former path of each file that was in the way, by its new one."""
+    rows: Callable[[], Iterable[Row]] = tuple
+    """Gives the rows of the table, in its order."""
     cancelled: bool = False
     table: Path | None = None
     """The results table, once it is written."""

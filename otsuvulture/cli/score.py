@@ -98,7 +98,7 @@ def _score(
     pair: Pair, values: tuple[ObjectValues, ObjectValues], arguments: argparse.Namespace
 ) -> tuple[Row, Score | None]:
     def group(planes: Sequence[Plane]) -> list[tuple[int, ...]]:
-        return [block.numbers for block in group_planes(planes, is_volume=arguments.volume)]
+        return group_planes(planes, arguments.volume)
 
     objects: Row = dict.fromkeys(OBJECT_MEASURES if arguments.objects else ())
     if pair.mask is None or pair.truth is None:

@@ -64,8 +64,7 @@ class Image:
         count = self.sizes.get("C", 1)
         self.channel_names = _checked_names(channel_names, count)
         size = _pixel_size(spacing, unit)
-        self.spacing = size and ((size.z,) if size.z else ()) + (size.y, size.x)
-        self.unit = size and size.unit
+        self.spacing, self.unit = (size.steps, size.unit) if size else (None, None)
         self.channel_colours, self.is_document = tuple(channel_colours), is_document
 
     @property
@@ -179,7 +178,8 @@ def _pixel_size(spacing: float | Iterable[float] | None, unit: str | None) -> Pi
             raise InputError(f"The unit '{unit}' needs a spacing; give both.")
         return None
     steps: list[Any] = list(spacing) if isinstance(spacing, Iterable) else [spacing]
-    if not (0 < len(steps) <= 3 and all(isinstance(s, Real) and 0 < s < math.inf for s in steps)):
+    are_numbers = all(isinstance(step, Real) and 0 < float(step) < math.inf for step in steps)
+    if not (are_numbers and 0 < len(steps) <= 3):
         raise InputError(
             f"'spacing' must be one to three positive numbers, not {spacing!r}; give their unit "
             "as unit='um'."

@@ -69,6 +69,11 @@ class PixelSize:
         across, down, deep = (float(f"{step * 1e6:.15g}") for step in (x, y, z or 0))
         return cls.create(across, down, "µm", deep)
 
+    @property
+    def steps(self) -> tuple[float, ...]:
+        """The steps along Z, where that is known, Y and X."""
+        return (self.z, self.y, self.x) if self.z else (self.y, self.x)
+
     def density(self, unit: str) -> tuple[float, float] | None:
         """Return the pixels per ``unit`` across and down; None if the own unit is no length."""
         scale = conversion(unit, self.unit)

@@ -56,19 +56,21 @@ class Block:
 
 def blocks_of(source: Source, channel: Channel = None, volume: bool = False) -> list[Block]:
     """List the planes or the volumes of a source, or of one of its channels."""
-    return group_planes(source, source.planes(channel), volume)
+    planes, blocks = source.planes(channel), []
+    for numbers in group_planes(planes, volume):
+        own = tuple(planes[number] for number in numbers)
+        blocks.append(
+            Block(source, own, numbers, _without_depth(own[0]) if volume else own[0].place)
+        )
+    return blocks
 
 
-def group_planes(source: Source, planes: Sequence[Plane], volume: bool) -> list[Block]:
-    """Take each plane alone, or join those along Z or, in a source without, along its pages."""
-    groups: dict[tuple[Place, int], list[int]] = {}
+def group_planes(planes: Sequence[Plane], volume: bool) -> list[tuple[int, ...]]:
+    """Number each plane alone, or with those along Z or, in a source without, along its pages."""
+    groups: dict[Place | int, list[int]] = {}
     for number, plane in enumerate(planes):
-        key = (_without_depth(plane), 0) if volume else (plane.place, number)
-        groups.setdefault(key, []).append(number)
-    return [
-        Block(source, tuple(planes[number] for number in numbers), tuple(numbers), place)
-        for (place, _), numbers in groups.items()
-    ]
+        groups.setdefault(_without_depth(plane) if volume else number, []).append(number)
+    return list(map(tuple, groups.values()))
 
 
 def check_room(shape: tuple[int, ...], own_bytes: int, split: bool) -> None:

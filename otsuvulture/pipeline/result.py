@@ -96,15 +96,8 @@ class Result:
 
         They are taken when first asked for, so the image must not have changed by then.
         """
-        from otsuvulture.measure.table import measure_objects
-
-        image, block = self._image, self.origin.block
-        if channel := channel_to_take(image, self.settings):
-            # Large images get their computed channels in half precision, in which sums overflow.
-            grey = named_channel(image.tall, channel).reshape(image.shape)
-            image = replace(image, pixels=grey.astype("f4") if grey.dtype == "f2" else grey)
-        channels = block.channels() if block else ()
-        return measure_objects(self.instances, image, channels, self._region)
+        block = self.origin.block
+        return measure_block(self.instances, self._image, self.settings, block, self._region)
 
     @cached_property
     def object_fraction(self) -> float:
@@ -112,7 +105,7 @@ class Result:
         return int(np.count_nonzero(self.mask)) / max(analysed_pixels(self), 1)
 
     def overlay(self) -> np.ndarray:
-        """Draw the objects' outlines on the image, as uint8 in the mask's shape and a last RGB axis.
+        """Draw the objects' outlines on the image: uint8, in the mask's shape with RGB last.
 
         Examples
         --------
@@ -189,6 +182,23 @@ class Result:
     def evaluations(self) -> int | None:
         """How many candidates the swarm scored; None where no swarm ran."""
         return self.report.found.nfev if self.report.found else None
+
+
+def measure_block(
+    instances: np.ndarray,
+    image: Raster,
+    settings: Settings,
+    block: Block | None,
+    region: np.ndarray | None = None,
+) -> dict[str, np.ndarray]:
+    """Measure objects in the channel that the settings name, and in each of the block's."""
+    from otsuvulture.measure.table import measure_objects
+
+    if channel := channel_to_take(image, settings):
+        # Large images get their computed channels in half precision, in which sums overflow.
+        grey = named_channel(image.tall, channel).reshape(image.shape)
+        image = replace(image, pixels=grey.astype("f4") if grey.dtype == "f2" else grey)
+    return measure_objects(instances, image, block.channels() if block else (), region)
 
 
 def analysed_pixels(result: Result) -> int:

@@ -10,8 +10,7 @@ import numpy as np
 
 from otsuvulture.errors import InputError
 from otsuvulture.pipeline.blocks import PLACE_COLUMNS, Block
-from otsuvulture.pipeline.result import Origin, Result, analysed_pixels, segmented_channel
-from otsuvulture.settings import Settings
+from otsuvulture.pipeline.result import Result, analysed_pixels, segmented_channel
 
 Answers = Mapping[Block, Result | str]
 """Each block's result, or the sentence that says why it has none."""
@@ -34,14 +33,13 @@ class StackResult(Result):
     _answers: Answers = field(default_factory=dict)
 
     @classmethod
-    def of(cls, answers: Answers, settings: Settings, keywords: Mapping[str, Any]) -> "StackResult":
+    def of(cls, answers: Answers) -> "StackResult":
         """Join the results. A block without one is blank, unless no block has any."""
         first = next((each for each in answers.values() if isinstance(each, Result)), None)
         if first is None:
             raise InputError(next(iter(answers.values())))
-        own = {each.name: getattr(first, each.name) for each in fields(Result)}
-        made = cls(**own | {"origin": Origin(keywords=keywords)}, _answers=answers)
-        return replace(made, mask=made._stacked(attrgetter("mask")), settings=settings)
+        made = cls(**{f.name: getattr(first, f.name) for f in fields(Result)}, _answers=answers)
+        return replace(made, mask=made._stacked(attrgetter("mask")))
 
     def __repr__(self) -> str:
         return f"Result(status={self.status!r}, shape={self.mask.shape}, parts={len(self.parts)})"

@@ -47,15 +47,12 @@ def of_mask(
         sentences.append("The classes barely differ, so the mask may follow noise or texture.")
     if not _NEARLY_NOTHING < share < _NEARLY_ALL:
         amount = "all" if share > 0.5 else "nothing"
+        whole = "region" if settings.region or settings.roi else "image"
         sentences.append(
-            f"The mask is nearly {amount} ({100 * share:.3g}% of {_analysed(settings)}); check the foreground "
-            f"and {'whether to pool the planes' if settings.pool else 'the preset'}."
+            f"The mask is nearly {amount} ({100 * share:.3g}% of the {whole}); check the "
+            f"foreground and {'whether to pool the planes' if settings.pool else 'the preset'}."
         )
     return tuple(sentences)
-
-
-def _analysed(settings: Settings) -> str:
-    return "the region" if settings.region or settings.roi else "the image"
 
 
 def of_depth(image: Raster) -> tuple[str, ...]:

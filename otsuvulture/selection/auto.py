@@ -126,7 +126,7 @@ def _put_ink_first(scores: np.ndarray, tried: Sequence[Candidate]) -> None:
 
 
 def _dark_share(plane: Pipeline, settings: Settings) -> float | None:
-    """Give the darker value's share of the pixels that take part: 0 for one value, None past two."""
+    """Give the darker value's share of the selected pixels: 0 for one value, None past two."""
     if settings.channel:
         return None
     pixels, valid = plane.image.tall, plane.selected(settings)

@@ -6,7 +6,7 @@ from PIL import Image
 
 from otsuvulture.errors import InputError
 from otsuvulture.io import as_displayed, read_image
-from otsuvulture.io.channels import select_channel
+from tests.running import raster
 
 DISC = cv2.circle(np.zeros((80, 90), np.uint8), (40, 40), 20, 255, -1)
 SOFT = cv2.GaussianBlur(DISC, (0, 0), 6)
@@ -41,6 +41,10 @@ CHANNELS = {
     "noiseless on grey": lambda rng: DISC // 2 + 20,
     "empty": lambda rng: 0 * DISC,
 }
+
+
+def select_channel(array, channel, axis):
+    return raster(array, channel, axis).pixels
 
 
 @pytest.mark.parametrize("count", [2, 4])
@@ -89,7 +93,7 @@ def test_channels_may_lie_on_any_axis(axis, rng, rgb):
 
 
 def test_an_array_is_left_alone_unless_asked_and_keeps_its_hidden_pixels(grey):
-    assert select_channel(grey, None, None) is grey
+    assert np.shares_memory(select_channel(grey, None, None), grey)
     assert_array_equal(select_channel(grey, "green", None), grey)
     hidden = np.ma.masked_equal([[[1, 2]], [[3, 9]]], 9)
     assert_array_equal(select_channel(hidden, 2, 0), [[3, np.nan]])

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import otsuvulture as ov
-from otsuvulture.api import ABOUT_FILES
-from otsuvulture.io import Image, write_mask
-from otsuvulture.pipeline import Pipeline, stages
+from otsuvulture.io import write_mask
+from otsuvulture.pipeline import Pipeline, pool, preparation
 from otsuvulture.preprocess import preprocessing
 from otsuvulture.settings import OPTIONS, Settings
+from tests.running import raster
 
 OTHER_VALUES = {
     "preset": "stained",
@@ -51,7 +51,7 @@ START = Settings.create(preset="fluorescence", iterations=8)
 
 @pytest.fixture(scope="module")
 def image():
-    return Image.from_array(ov.read_image(ov.sample_path("ihc"), as_gray=False)[:150, :200])
+    return raster(ov.read_image(ov.sample_path("ihc"), as_gray=False)[:150, :200])
 
 
 @pytest.mark.parametrize("name", OPTIONS)
@@ -78,7 +78,7 @@ def test_a_cached_run_equals_a_fresh_one_whatever_is_changed(image, name, tmp_pa
 def test_a_change_redoes_only_the_stages_after_it(image, monkeypatch, change, redone):
     pipeline, calls = Pipeline(image), []
     pipeline.run(START)
-    homes = {"estimate": preprocessing, "count_pairs": stages, "find_optimum": stages}
+    homes = {"estimate": preprocessing, "count_pairs": preparation, "find_optimum": pool}
     for name, home in homes.items():
         real = getattr(home, name)
         monkeypatch.setattr(home, name, lambda *a, n=name, f=real: calls.append(n) or f(*a))
@@ -88,6 +88,6 @@ def test_a_change_redoes_only_the_stages_after_it(image, monkeypatch, change, re
 
 def test_segment_has_a_documented_keyword_for_each_setting():
     keywords = set(inspect.signature(ov.segment).parameters) - {"image", "misspelt"}
-    assert keywords == OPTIONS.keys() - ABOUT_FILES.keys() | {"channel_axis"}
+    assert keywords == OPTIONS.keys() - {"max_pixels"} | {"channel_axis"}
     listed = [line.split(" : ")[0] for line in inspect.getdoc(ov.segment).splitlines()]
     assert keywords <= {name for line in listed for name in line.split(", ")}

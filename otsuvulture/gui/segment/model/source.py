@@ -31,6 +31,8 @@ class Contents:
     channels: tuple[str, ...]
     planes: tuple[Plane, ...]
     source: ArraySource | ReopenedFile = field(compare=False)
+    channel: str | None = field(default=None, compare=False)
+    """The chosen one, unless the pixels are pasted: those are one plane."""
     is_nifti: bool = False
     is_pdf: bool = False
 
@@ -54,9 +56,8 @@ class Source:
             return Contents((), pasted.planes(), pasted)
         with open_image(self.origin, max_pixels=settings.max_pixels) as file:
             planes, source = file.planes(settings.channel), ReopenedFile(file, settings.max_pixels)
-            return Contents(
-                file.channels, planes, source, bool(file.nifti_header), file.is_document
-            )
+            kinds = bool(file.nifti_header), file.is_document
+            return Contents(file.channels, planes, source, settings.channel, *kinds)
 
 
 def file_stamp(path: Path | str | None) -> object:

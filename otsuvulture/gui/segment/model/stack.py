@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from otsuvulture.gui.segment.model.source import Contents, Source, file_stamp
-from otsuvulture.pipeline.blocks import Block, group_planes
+from otsuvulture.pipeline.blocks import Block, blocks_of
 from otsuvulture.pipeline.cache import Latest
 from otsuvulture.postprocess.edits import Stroke
 from otsuvulture.runner import Runner
@@ -45,7 +45,7 @@ class Stack:
         return self.latest.get(
             "runner",
             (self.files(request), contents.planes, volume),
-            lambda: Runner(group_planes(contents.source, contents.planes, volume)),
+            lambda: Runner(blocks_of(contents.source, contents.channel, volume)),
         )
 
     def number(self, request: Request) -> int:

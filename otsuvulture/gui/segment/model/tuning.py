@@ -129,10 +129,10 @@ def _examples(request: Request, from_strokes: bool, cancel: Cancel) -> list[Exam
     """Make an example of each plane or volume that has strokes, as ``auto`` would read it."""
     segmenter, examples = Segmenter(), []
     free = replace(request, settings=automatic(request.settings))
-    for block in segmenter.blocks(free):
+    for block in segmenter.runner(free).blocks:
         if not (strokes := [each for each in request.strokes if each.plane in block.indices]):
             continue
-        image = segmenter.read(free, block)
+        image = block.read()
         if from_strokes:
             truth = stroke_marks(strokes, block.indices, image.shape)
         else:

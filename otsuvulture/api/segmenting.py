@@ -1,4 +1,4 @@
-"""The public functions on arrays and images. A test holds ``segment``'s keywords to ``Settings``."""
+"""The public functions on images. A test holds ``segment``'s keywords to ``Settings``."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -301,7 +301,7 @@ def _results(image: ArrayLike, keywords: dict[str, Any], count: int) -> list[Res
         from otsuvulture.pipeline.stack_result import StackResult
 
         answers = {each: result for each, _, result in runner.run_all(settings)}
-        return [StackResult.of(answers, settings, arrays)]
+        return [StackResult.of(answers)]
     if count == 1:
         return [runner.run(block, settings)]
     choices = runner.choices(block, settings, count)

@@ -1,0 +1,1 @@
+"""The public functions, which are thin layers over the runner and the batch."""
