@@ -98,12 +98,12 @@ class Runner:
         def read(number: int) -> Pipeline:
             return self.pipeline(peers[number], settings)
 
-        def together() -> list[Choice]:
+        def together() -> "list[Choice]":
             amplitudes = survey(len(peers), read, settings, cancel)
             weights = weighted_sample(amplitudes, _SAMPLED_BLOCKS) or {0: 1.0}
             return rank(map(read, weights), settings, count, cancel, weights=weights.values())
 
-        def alone() -> list[Choice]:
+        def alone() -> "list[Choice]":
             return rank([self.pipeline(block, settings)], settings, count, cancel)
 
         if len(peers) > 1:
@@ -126,7 +126,7 @@ class Runner:
             choice = choice or self.choices(block, settings, 1, cancel)[0]
             settings = choice.applied(settings)
             origin = Origin(choice.candidate.description, choice.warnings)
-        is_flat, is_alone = len(block.planes) == 1, len(peers) == 1
+        is_flat, is_alone = not block.is_volume, len(peers) == 1
         if settings.pool and not is_alone:
             images = partial(_read_all, peers, settings.split, self._roi(settings))
             pool = self._latest.get(("pool", block.channel), settings.roi, lambda: Pool(images))

@@ -66,7 +66,7 @@ class Reader:
         self.sizes |= {"S": samples} if samples > 1 else {}
         self.channel_names = first.channels
         size = first.pixel_size
-        self.spacing, self.unit = (size.steps, size.unit) if size else (None, None)
+        self.spacing, self.unit = size.steps if size else None, size.unit if size else None
 
     def __enter__(self) -> Self:
         return self

@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from otsuvulture.errors import InputError
-from otsuvulture.io.arrays import to_image
+from otsuvulture.io.arrays import to_image, volume_shape
 from otsuvulture.io.files import PathLike
 from otsuvulture.io.image import ArraySource, Image
 from otsuvulture.optimize import Method
-from otsuvulture.pipeline.blocks import Block, blocks_of
+from otsuvulture.pipeline.blocks import Block, blocks_of, check_room
 from otsuvulture.pipeline.result import Result
 from otsuvulture.runner import Runner
 from otsuvulture.settings import OPTIONS, Settings
@@ -278,7 +278,10 @@ def _split_keywords(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], dict[s
 
 
 def _blocks(array: ArrayLike, axis: int | None, settings: Settings) -> list[Block]:
-    if settings.pool and not isinstance(array, Image):
+    is_bare = not isinstance(array, Image)
+    if is_bare and settings.volume and (shape := volume_shape(array, axis)):
+        check_room(shape, 0, settings.split)  # before it is converted, which may copy it
+    if is_bare and settings.pool:
         raise InputError(
             "'pool' applies to files and to an Image's planes, not to a bare array; name its "
             "axes with otsuvulture.Image."

@@ -26,7 +26,7 @@ def to_image(
         if channel_axis is not None:
             raise InputError("An Image names its own axes; leave 'channel_axis' out.")
         return array, channel
-    shape = _volume_shape(array, channel_axis) if volume else None
+    shape = volume_shape(array, channel_axis) if volume else None
     if shape:
         array, channel_axis = _laid_flat(array, channel_axis), None if channel_axis is None else -1
     names: tuple[str, ...] = ()
@@ -53,7 +53,7 @@ def _as_colour(array: ArrayLike, channel_axis: int) -> Pixels:
     return samples
 
 
-def _volume_shape(array: ArrayLike, channel_axis: int | None) -> tuple[int, ...] | None:
+def volume_shape(array: ArrayLike, channel_axis: int | None) -> tuple[int, ...] | None:
     """Give the (Z, Y, X) of a bare array that may be a volume; None for a plane.
 
     A last axis of three is colour, and so is one of four whose last sample never changes.

@@ -64,7 +64,7 @@ class Image:
         count = self.sizes.get("C", 1)
         self.channel_names = _checked_names(channel_names, count)
         size = _pixel_size(spacing, unit)
-        self.spacing, self.unit = (size.steps, size.unit) if size else (None, None)
+        self.spacing, self.unit = size.steps if size else None, size.unit if size else None
         self.channel_colours, self.is_document = tuple(channel_colours), is_document
 
     @property
@@ -114,6 +114,8 @@ class ArraySource(Source):
         ).along(axes, pixels.shape[: len(axes)])
         if len(names) == 1:  # The axis lets its only channel be picked by name.
             series = series.with_axis("C")
+        if sizes.get("Z") == 1:  # It can still be taken as a volume.
+            series = series.with_axis("Z")
         super().__init__("The image", (series,), image.is_document)
         self._pixels = pixels.reshape(*series.shape, *pixels.shape[len(axes) :])
         self._fingerprint = _fingerprint(pixels)

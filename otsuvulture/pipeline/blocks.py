@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from otsuvulture.io import Pixels, Plane, Raster, Source
 from otsuvulture.io.channels import Channel
@@ -32,6 +32,13 @@ class Block:
         return spell_place(self.place)
 
     @property
+    def is_volume(self) -> bool:
+        """Whether it spans an axis of depth, which in an array may be one plane long."""
+        return self.place != self.planes[0].place and (
+            len(self.planes) > 1 or self.planes[0].lies_along("Z")
+        )
+
+    @property
     def channel(self) -> str:
         """The channel's name."""
         return self.planes[0].channel
@@ -44,14 +51,18 @@ class Block:
     def read(self, split: bool = False) -> Raster:
         """Decode it. A volume that cannot be segmented in memory is refused after one plane."""
         if (depth := len(self.planes)) > 1:
-            first = self.source.raster(self.planes[0])
-            own_bytes = 0 if self.source.is_in_memory else depth * first.pixels.nbytes
-            check_room((depth, *first.shape), own_bytes, split)
-        return self.source.raster(*self.planes)
+            first = self.planes[0]
+            own_bytes = 0 if self.source.is_in_memory else depth * self.source.read(first).nbytes
+            check_room((depth, first.height, first.width), own_bytes, split)
+        raster = self.source.raster(*self.planes)
+        return replace(raster, pixels=self._deep(raster.pixels), is_volume=self.is_volume)
 
     def channels(self) -> Iterator[tuple[str, Pixels]]:
         """Decode the same place in each of the source's channels, if it has several."""
-        return self.source.in_each_channel(self.planes)
+        return ((name, self._deep(each)) for name, each in self.source.in_each_channel(self.planes))
+
+    def _deep(self, pixels: Pixels) -> Pixels:
+        return pixels[None] if self.is_volume and len(self.planes) == 1 else pixels
 
 
 def blocks_of(source: Source, channel: Channel = None, volume: bool = False) -> list[Block]:

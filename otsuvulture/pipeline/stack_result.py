@@ -99,7 +99,7 @@ class StackResult(Result):
         planes = None
         for block, part in self._answers.items():
             if isinstance(part, Result):
-                own = array_of(part) if len(block.planes) > 1 else array_of(part)[None]
+                own = array_of(part) if block.is_volume else array_of(part)[None]
                 if planes is None:
                     planes = np.zeros((len(places), *own.shape[1:]), own.dtype)
                 planes[list(block.numbers)] = own
