@@ -79,7 +79,7 @@ class Runner:
 
         def read() -> Pipeline:
             self._latest.forget("pipeline")  # or two blocks would be in memory
-            return Pipeline(block.read(settings.split), self._roi(settings))
+            return Pipeline(block.read(settings.split), self._roi(block, settings))
 
         return self._latest.get("pipeline", (block, settings.roi), read)
 
@@ -128,7 +128,7 @@ class Runner:
             origin = Origin(choice.candidate.description, choice.warnings)
         is_flat, is_alone = not block.is_volume, len(peers) == 1
         if settings.pool and not is_alone:
-            images = partial(_read_all, peers, settings.split, self._roi(settings))
+            images = partial(self._read_all, peers, settings)
             pool = self._latest.get(("pool", block.channel), settings.roi, lambda: Pool(images))
             report = pool.report(settings, cancel, progress)
         idle = [_NO_DEPTH] * (settings.volume and is_flat)
@@ -175,17 +175,17 @@ class Runner:
                 decision = str(error)
             image = self.pipeline(block, settings).image
             self._latest.forget("pipeline")
-            return number, image, decision
+            return number, image, self._roi(block, settings), decision
 
-        tasks, roi = map(task, range(len(self.blocks))), self._roi(settings)
+        tasks = map(task, range(len(self.blocks)))
         # Volumes wait their turn, for the memory's sake; each uses every core.
         if jobs > 1 and len(self.blocks) >= _FEWEST_BLOCKS_TO_SHARE and not settings.volume:
-            answers = run_tasks(partial(_attempt, roi), tasks, jobs=jobs, cancel=cancel)
+            answers = run_tasks(_attempt, tasks, jobs=jobs, cancel=cancel)
         else:
             watched = progress if len(self.blocks) == 1 else None
-            answers = _in_turn(partial(_attempt, roi, cancel=cancel, progress=watched), tasks)
+            answers = _in_turn(partial(_attempt, cancel=cancel, progress=watched), tasks)
         with closing(answers):
-            for (number, image, _), result in answers:
+            for (number, image, *_), result in answers:
                 if isinstance(result, WorkerDied):
                     raise InputError(str(result))
                 block = self.blocks[number]
@@ -197,24 +197,23 @@ class Runner:
                 del image, result  # or two blocks would be in memory while the next is read
         stop_if_cancelled(cancel)
 
-    def _roi(self, settings: Settings) -> ArrayLike | None:
+    def _read_all(self, blocks: Sequence[Block], settings: Settings) -> Iterator[Pipeline]:
+        return (Pipeline(each.read(settings.split), self._roi(each, settings)) for each in blocks)
+
+    def _roi(self, block: Block, settings: Settings) -> ArrayLike | None:
         given: ArrayLike | None = self._keywords.get("roi")
-        key = settings.roi, settings.max_pixels
-        return self._latest.get("roi", key, lambda: read_roi(settings)) if given is None else given
+        key, read = (block.source, settings.roi), partial(read_roi, settings, block.source)
+        return self._latest.get("roi", key, read) if given is None else given
 
     def _placed(self, result: Result, block: Block) -> Result:
         return replace(result, origin=replace(result.origin, block=block, keywords=self._keywords))
 
 
-_Task = tuple[int, Raster, Decision | str]
+_Task = tuple[int, Raster, ArrayLike | None, Decision | str]
 
 
-def _read_all(blocks: Sequence[Block], split: bool, roi: ArrayLike | None) -> Iterator[Pipeline]:
-    return (Pipeline(block.read(split), roi) for block in blocks)
-
-
-def _attempt(roi: ArrayLike | None, task: _Task, **watch: Any) -> Result | str:
-    _, image, decision = task
+def _attempt(task: _Task, **watch: Any) -> Result | str:
+    _, image, roi, decision = task
     try:
         return (
             decision if isinstance(decision, str) else decision.apply(Pipeline(image, roi), **watch)

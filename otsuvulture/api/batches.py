@@ -72,6 +72,6 @@ def segment_files(
         jobs=jobs,
         in_this_process=jobs == 1,
     )
-    for old, new in summary.renamed.items():
-        warnings.warn(f"'{old}' was not written by a batch, so is kept as '{new}'.", stacklevel=2)
+    for new, old in summary.backups.items():
+        warnings.warn(f"'{old}' was in the way, and is kept as '{new}'.", stacklevel=2)
     return [vars(row).copy() for row in summary.rows()]

@@ -130,7 +130,9 @@ class Reader:
         picked += "C" * (channel is not None and not file.mixes(channel))
         lengths = zip(own.axes, own.shape, strict=True)
         grid = own.along(own.axes, [1 if axis in picked else n for axis, n in lengths])
-        return self._decoded(planes, grid, channel, _window(region, own))
+        image = self._decoded(planes, grid, channel, _window(region, own))
+        image.nifti_header = file.nifti_header if region is None else None
+        return image
 
     def _at(self, keyword: str, axis: str, step: int, planes: Sequence[Plane]) -> list[Plane]:
         """Keep the planes at one step of an axis. Several axes of pages count as one."""

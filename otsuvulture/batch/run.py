@@ -24,7 +24,6 @@ from otsuvulture.io.files import PathLike, identity, partial_path
 from otsuvulture.io.output_folder import OutputFolder
 from otsuvulture.io.tables import join_tables
 from otsuvulture.parallel import WorkerDied, available_cores, run_tasks
-from otsuvulture.pipeline.blocks import PLACE_COLUMNS
 from otsuvulture.pipeline.preparation import read_roi
 from otsuvulture.settings import Settings
 from otsuvulture.settings.file import write_settings

@@ -17,6 +17,7 @@ from otsuvulture.errors import (
     explain,
 )
 from otsuvulture.io import Raster, open_image
+from otsuvulture.io.output_folder import checksum
 from otsuvulture.pipeline import Result
 from otsuvulture.pipeline.blocks import Block
 from otsuvulture.pipeline.result import edited

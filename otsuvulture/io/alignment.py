@@ -8,21 +8,22 @@ from itertools import product
 import numpy as np
 
 from otsuvulture.errors import InputError
+from otsuvulture.io import formats
 from otsuvulture.io.colour import Pixels
-from otsuvulture.io.formats import Source
 from otsuvulture.io.formats.nifti import parse_header
 from otsuvulture.io.layout import Series
+from otsuvulture.io.source import Source
 
 _TOLERANCE = 0.25  # in voxels, at the corners
 
 
-def aligned(mask: Source, image: Source, name: str) -> Source:
+def aligned(mask: formats.Source, image: Source, name: str) -> formats.Source:
     """Give a ``mask`` in the order of an ``image``'s axes, and a NIfTI in its orientation too."""
     if len(mask.series) > 1:
         return mask
     if mask.nifti_header and image.nifti_header:
         mask = _reoriented(mask, mask.nifti_header, image.nifti_header, name)
-    (series,), order = mask.series, image.series[0].axes
+    (series,), order = mask.series, image.series()[0].axes
     if not set(series.axes) <= set(order) & set("TZC"):
         return mask
     axes = sorted(range(len(series.axes)), key=lambda axis: order.index(series.axes[axis]))
@@ -32,7 +33,7 @@ def aligned(mask: Source, image: Source, name: str) -> Source:
     return replace(mask, series=(series,), decode=lambda index: decode(indices[index]))
 
 
-def _reoriented(mask: Source, own: bytes, other: bytes, name: str) -> Source:
+def _reoriented(mask: formats.Source, own: bytes, other: bytes, name: str) -> formats.Source:
     """Flip and swap the axes of a NIfTI, if that puts its voxels on those of the other."""
     ours, theirs = _grid(own), _grid(other)
     if ours is None or theirs is None:

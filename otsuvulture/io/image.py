@@ -48,6 +48,9 @@ class Image:
     [4.0]
     """
 
+    nifti_header: bytes | None = None
+    """Internal: that of the NIfTI file whose whole planes it holds."""
+
     def __init__(
         self,
         pixels: ArrayLike,
@@ -117,6 +120,7 @@ class ArraySource(Source):
         if sizes.get("Z") == 1:  # It can still be taken as a volume.
             series = series.with_axis("Z")
         super().__init__("The image", (series,), image.is_document)
+        self.nifti_header = image.nifti_header
         self._pixels = pixels.reshape(*series.shape, *pixels.shape[len(axes) :])
         self._fingerprint = _fingerprint(pixels)
 

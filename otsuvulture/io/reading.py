@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from otsuvulture.errors import InputError, MissingFileError, refuse_keywords
 from otsuvulture.io import formats
+from otsuvulture.io.alignment import aligned
 from otsuvulture.io.channels import Channel
 from otsuvulture.io.colour import Pixels
 from otsuvulture.io.files import PathLike
@@ -37,6 +38,10 @@ class ImageFile(Source):
         super().__init__(f"'{path}'", decoder.series, decoder.is_document)
         self.path, self.format, self._source = path, format, decoder
         self.is_ome, self.nifti_header = decoder.is_ome, decoder.nifti_header
+
+    def aligned_with(self, image: Source) -> "ImageFile":
+        """Give a mask's planes in the order and the orientation of those of its ``image``."""
+        return ImageFile(self.path, self.format, aligned(self._source, image, str(self.path)))
 
     def read_mask(self, plane: Plane) -> NDArray[np.bool_]:
         """Decode a plane as a mask: True where it is neither black nor transparent.
@@ -68,6 +73,7 @@ class ReopenedFile(Source):
 
     def __init__(self, file: ImageFile, max_pixels: int) -> None:
         super().__init__(file.title, file.series(), file.is_document)
+        self.nifti_header = file.nifti_header
         self._open = partial(open_image, file.path, max_pixels=max_pixels)
 
     def decode(self, plane: Plane) -> Pixels:
@@ -158,7 +164,7 @@ def read_image(
 
 
 def read_mask(
-    path: PathLike, image: ImageFile | None = None, *, max_pixels: int = MAX_PIXELS
+    path: PathLike, image: Source | None = None, *, max_pixels: int = MAX_PIXELS
 ) -> NDArray[np.bool_]:
     """Read a file of one plane as a mask: True where it is neither black nor transparent."""
     with open_image(path, max_pixels=max_pixels) as file:

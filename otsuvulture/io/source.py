@@ -27,6 +27,8 @@ class Source(ABC):
     """
 
     is_in_memory = False
+    nifti_header: bytes | None = None
+    """Where it lies in space, for a NIfTI and the masks that go with one."""
 
     def __init__(self, title: str, series: tuple[Series, ...], is_document: bool = False) -> None:
         self.title, self._series, self.is_document = title, series, is_document

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from otsuvulture.errors import Cancel
-from otsuvulture.io import Raster, read_mask
+from otsuvulture.io import Raster, Source, read_mask
 from otsuvulture.pipeline.cache import Latest, stage
 from otsuvulture.pipeline.parameters import (
     EstimateParameters,
@@ -151,9 +151,11 @@ class Preparation:
         return (channel or "luma") if self.image.is_colour else Scale.quantity
 
 
-def read_roi(settings: RoiParameters | Settings) -> np.ndarray | None:
-    """Read the region mask that the settings name, if any."""
-    return None if settings.roi is None else read_mask(settings.roi, max_pixels=settings.max_pixels)
+def read_roi(settings: RoiParameters | Settings, image: Source | None = None) -> np.ndarray | None:
+    """Read the region mask that the settings name, if any, in an ``image``'s orientation."""
+    if settings.roi is None:
+        return None
+    return read_mask(settings.roi, image, max_pixels=settings.max_pixels)
 
 
 def channel_to_take(image: Raster, settings: GreyParameters | Settings) -> str:
