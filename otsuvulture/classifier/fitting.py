@@ -1,0 +1,192 @@
+"""Fitting a classifier to masks, or to sparse labels."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import cv2
+import numpy as np
+
+from otsuvulture.classifier.borders import border_targets
+from otsuvulture.classifier.features import Bank, Features, run_networks
+from otsuvulture.classifier.model import Classifier
+from otsuvulture.classifier.network import Network, fit_network
+from otsuvulture.classifier.pyramid import KNEES, Kind
+from otsuvulture.errors import Cancel, InputError, stop_if_cancelled
+
+UNKNOWN, BACKGROUND, OBJECT = 0, 1, 2
+
+# All are chosen on the design sets of benchmarks/classifier.py.
+STEPS, SAMPLES = 800, 36_000
+_BALANCE = 0.75  # A class weighs its share of the pixels to this power.
+_DAMPING, _UNDAMPED = 1.4, 2  # Few images say little of coarse levels: for each one above this.
+# The sigmas of the augmentation: of the log of the contrast, and of the offset, likewise of hues.
+_GAIN, _OFFSET, _SATURATION, _CAST = 0.5, 0.3, 0.2, 0.03
+_BORDER_WEIGHT = 0.5  # Of the border's loss, beside the object's.
+_NEAR = np.ones((11, 11), np.uint8)
+_BLANK_SIDE, _BLANK_WEIGHT = 48, 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Labelled:
+    """An image's features, with what is known of its pixels."""
+
+    features: Features
+    marks: np.ndarray
+    """``UNKNOWN``, ``BACKGROUND`` or ``OBJECT``, in uint8."""
+    weights: np.ndarray | None = None
+    """How much each marked pixel counts, such as less for a guess than for a stroke."""
+    instances: np.ndarray | None = None
+    """The numbered objects, whose borders are then learnt too."""
+
+    @cached_property
+    def known(self) -> np.ndarray:
+        """The marks that count."""
+        marks = self.marks if self.features.valid is None else self.marks * self.features.valid
+        return marks if self.weights is None else marks * (self.weights > 0)
+
+    @cached_property
+    def borders(self) -> np.ndarray | None:
+        """The second output's targets."""
+        spacing = (self.features.planes.depth_step or 1, 1, 1)[-self.marks.ndim :]
+        return None if self.instances is None else border_targets(self.instances, spacing)
+
+
+def fit(
+    examples: Sequence[Labelled],
+    *,
+    seed: int = 0,
+    stages: int = 2,
+    steps: int = STEPS,
+    samples: int = SAMPLES,
+    cancel: Cancel | None = None,
+) -> Classifier:
+    """Fit a classifier. The same examples and seed give the same one.
+
+    A second stage also sees the first one's probabilities around each pixel (auto-context; Tu
+    and Bai 2010), and samples where that one errs. It needs dense labels.
+    """
+    examples = [each for each in examples if each.known.any()]
+    if not all(any((e.known == side).any() for e in examples) for side in (BACKGROUND, OBJECT)):
+        raise InputError("A classifier needs marks on both the object and the background.")
+    if len({(each.features.channels, each.features.is_volume) for each in examples}) > 1:
+        raise InputError("The examples differ in their channels; give images of one kind.")
+    rng, networks = np.random.default_rng(seed), list[Network]()
+    has_borders = all(each.instances is not None for each in examples)
+    blank = _blank(examples, rng)
+    for _ in range(stages):
+        count = max(samples // len(examples), 500)
+        drawn = [_sample(each, networks, count, rng, cancel) for each in examples]
+        drawn.append(_sample(blank, networks, 500, rng, cancel))
+        features, targets, weights = (np.concatenate([e[n] for e in drawn]) for n in range(3))
+        weights = _balanced(weights, targets[:, 0] > 0, len(drawn[-1][0]))
+        levels, kinds = drawn[0][3]
+        _augment(features, kinds, rng)
+        damping = _DAMPING ** (levels - _UNDAMPED).clip(0).astype(np.float32)
+        both = np.c_[weights, weights * targets[:, 0] * _BORDER_WEIGHT / (weights @ targets[:, 0])]
+        outputs = np.s_[:, : 1 + has_borders]
+        networks.append(
+            fit_network(features, targets[outputs], both[outputs], damping, steps, rng, cancel)
+        )
+    return Classifier.of(networks, blank.features.channels, blank.features.is_volume)
+
+
+def _sample(
+    example: Labelled,
+    networks: list[Network],
+    count: int,
+    rng: np.random.Generator,
+    cancel: Cancel | None,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Draw pixels: their features, targets and weights, and the features' ``columns``."""
+    known = example.known.reshape(-1, *example.marks.shape[-2:])
+    depths = np.flatnonzero(known.any(axis=(1, 2))).tolist()
+    features, places, weights = [], [], []
+    for depth in depths:
+        stop_if_cancelled(cancel)
+        banks, first = [example.features.bank(depth)], depth * known[0].size
+        if networks:
+            outputs = run_networks(networks, banks[0], cancel)
+            banks.append(Bank.of_context(outputs))
+        is_hard = _hard(known[depth], outputs[0] if networks else None)
+        given = None if example.weights is None else example.weights.reshape(len(known), -1)[depth]
+        picked, shares = _stratified(known[depth], is_hard, given, count // len(depths), rng)
+        ys, xs = np.divmod(picked, known.shape[2])
+        features.append(np.hstack([each.at(ys, xs) for each in banks]))
+        places.append(first + picked)
+        weights.append(shares)
+    flat, weight = np.hstack(places), np.hstack(weights)
+    targets = np.zeros((len(flat), 2), np.float32)
+    targets[:, 0] = known.take(flat) == OBJECT
+    if example.borders is not None:
+        targets[:, 1] = example.borders.take(flat)
+    columns = np.hstack([each.columns for each in banks])
+    return np.vstack(features), targets, weight / weight.sum(), columns
+
+
+def _hard(known: np.ndarray, probability: np.ndarray | None) -> np.ndarray:
+    """Mark the pixels near the other class, or else those that an earlier stage doubts."""
+    is_object = known == OBJECT
+    if probability is not None:
+        return np.where(is_object, probability < 230, probability > 25)
+    return cv2.morphologyEx(is_object.view(np.uint8), cv2.MORPH_GRADIENT, _NEAR) > 0
+
+
+def _stratified(
+    known: np.ndarray,
+    is_hard: np.ndarray,
+    given: np.ndarray | None,
+    count: int,
+    rng: np.random.Generator,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Draw alike from each class's hard and easy pixels, with the weight that each stands for."""
+    places, weights = [], []
+    for side in (BACKGROUND, OBJECT):
+        for part in (is_hard, ~is_hard):
+            if len(found := np.flatnonzero((known == side) & part)):
+                size = min(len(found), math.ceil(count / 4) or 1)
+                if given is None:
+                    total, picked = len(found), rng.choice(found, size, replace=False)
+                else:
+                    total = (chances := given[found].astype(float)).sum()
+                    picked = rng.choice(found, size, p=chances / total)
+                # Repeats of a rare class's pixels are augmented differently.
+                places.append(np.resize(picked, max(size, count // 16)))
+                weights.append(np.full(len(places[-1]), total / len(places[-1])))
+    return np.hstack(places), np.hstack(weights)
+
+
+def _balanced(weights: np.ndarray, is_object: np.ndarray, blanks: int) -> np.ndarray:
+    """Weigh the rarer class up. The last samples are those of the blank image."""
+    share = weights[is_object].sum() / weights[:-blanks].sum()
+    weights[-blanks:] *= _BLANK_WEIGHT * (1 - share) * weights[:-blanks].sum()
+    weights = weights * np.where(is_object, share, 1 - share) ** (_BALANCE - 1)
+    return np.asarray(weights / weights.sum())
+
+
+def _augment(features: np.ndarray, kinds: np.ndarray, rng: np.random.Generator) -> None:
+    """Give each sample another contrast, offset and colour cast, as another image's would be."""
+
+    def drawn(sigma: float) -> np.ndarray:
+        return sigma * rng.standard_normal((len(features), 1), np.float32)
+
+    gain = np.exp(drawn(_GAIN))
+    for kind, offset in ((Kind.CONTRAST, 0), (Kind.INTENSITY, _OFFSET / KNEES[Kind.INTENSITY])):
+        chosen = kinds == kind
+        features[:, chosen] = np.arcsinh(np.sinh(features[:, chosen]) * gain + drawn(offset))
+    hues, saturation = np.flatnonzero(kinds == Kind.CHROMA), np.exp(drawn(_SATURATION))
+    for axis in (hues[::2], hues[1::2]):
+        features[:, axis] = features[:, axis] * saturation + drawn(_CAST)
+
+
+def _blank(examples: Sequence[Labelled], rng: np.random.Generator) -> Labelled:
+    """Make an image of noise alone, in the background's colour, since that holds no object."""
+    example = next(each for each in examples if (each.known == BACKGROUND).any())
+    planes, places = example.features.planes, np.flatnonzero(example.known == BACKGROUND)
+    picked = np.unravel_index(rng.choice(places, 1000), planes.voxels.shape[:3])
+    colour = np.median(planes.voxels[picked].astype(float), axis=0)
+    shape = (1,) * example.features.is_volume + (_BLANK_SIDE, _BLANK_SIDE)
+    pixels = colour + planes.summary.spans[0] / 100 * rng.standard_normal((*shape, len(colour)))
+    features = Features(pixels, planes.channels, spacing=(1,) * len(shape), keep=True)
+    return Labelled(features, np.full(shape, BACKGROUND, np.uint8))
