@@ -6,6 +6,7 @@ such text again. That one rule serves keywords, flags, the settings file and the
 
 import math
 import os
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -13,6 +14,9 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
+
+_THOUSANDS = r"[-+]?[1-9]\d{0,2},\d{3}"
+_FRACTION_IN_A_LIST = r"(?<![\d.])(0|[1-9]\d*),0\d"  # Nobody lists 0 and 5 as 0,05.
 
 
 class Kind(ABC):
@@ -129,6 +133,7 @@ class Several(Kind):
         return self.meaning
 
     def convert(self, value: Any) -> tuple[Any, ...]:
+        _require(not (isinstance(value, str) and re.search(_FRACTION_IN_A_LIST, value)))
         items = tuple(self.item.convert(item) for item in _items(value, ","))
         _require(self.count in (None, len(items)))
         return items
@@ -144,6 +149,7 @@ class Thresholds(Kind):
 
     def convert(self, value: Any) -> tuple[tuple[float, float], ...]:
         if isinstance(value, str):
+            _require(not re.search(_FRACTION_IN_A_LIST, value))
             value = value.translate(str.maketrans(",;:()[]", " " * 7)).split()
         items = [_items(item, ",") for item in _items(value, ",")]
         _require({len(item) for item in items} <= {1} or {len(item) for item in items} == {2})
@@ -164,12 +170,23 @@ class Assignments(Kind):
     expected = "NAME=NUMBER, with commas between several"
 
     def convert(self, value: Any) -> tuple[tuple[str, float], ...]:
+        if isinstance(value, str) and value.strip():
+            value = re.split(r",(?!\d[^,=]*(?:,|$))", value)  # but not at a decimal comma
         items = value.items() if isinstance(value, Mapping) else _items(value, ",")
         named = {str.strip(name): _number(v) for name, v in (_items(i, "=") for i in items)}
         return tuple(sorted(named.items()))
 
     def spell(self, value: Any) -> str:
         return ",".join(f"{name}={number}" for name, number in value)
+
+
+def with_decimal_point(number: str) -> str:
+    """Replace a decimal comma, unless it could as well separate thousands.
+
+    >>> with_decimal_point("0,325"), with_decimal_point("1,5"), with_decimal_point("1,500")
+    ('0.325', '1.5', '1,500')
+    """
+    return number if re.fullmatch(_THOUSANDS, number.strip()) else number.replace(",", ".")
 
 
 def _require(condition: bool) -> None:
@@ -180,7 +197,8 @@ def _require(condition: bool) -> None:
 def _number(value: Any) -> float:
     """Read a finite number, keeping a whole one whole."""
     if isinstance(value, str):
-        value = int(value) if value.strip().lstrip("+-").isdigit() else float(value)
+        text = with_decimal_point(value)
+        value = int(text) if text.strip().lstrip("+-").isdigit() else float(text)
     _require(isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value))
     return int(value) if isinstance(value, Integral) else float(value)
 

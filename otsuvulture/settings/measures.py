@@ -12,8 +12,8 @@ from otsuvulture.io import Image, PixelSize
 from otsuvulture.io.layout import conversion
 from otsuvulture.settings.kinds import Kind, Number, Whole
 
-_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
-_SPACING = rf"(?i)({_NUMBER}(?:\s*[,x×]\s*{_NUMBER}){{0,2}})\s*([^\W\d]*)"
+_NUMBER = r"(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?"
+_SPACING = r"(?i)((?:[\d.,x×\s]|(?<=[\d.])e[-+]?\d)+)([^\W\d]*)"
 _SIZE = rf"(?i)({_NUMBER})\s*(?:(%)|([^\W\d²³]+)\^?([23²³]))"
 _POWERS = {"2": "²", "3": "³"}
 _UNNAMED = "unit"
@@ -36,12 +36,21 @@ class Spacing(Kind):
 
 def _read_spacing(text: str) -> tuple[list[float], str]:
     found = re.fullmatch(_SPACING, text.strip())
-    if not found or re.fullmatch(r"\d+,\d+", found[1]):  # That may be a decimal comma.
+    if not found:
         raise ValueError
-    steps = [float(_STEP.convert(each)) for each in re.split("[,xX×]", found[1])]
-    if max(steps) > _MOST_UNEQUAL * min(steps):
+    steps = [float(_STEP.convert(each)) for each in _split_steps(found[1].strip())]
+    if len(steps) > 3 or max(steps) > _MOST_UNEQUAL * min(steps):
         raise ValueError
     return steps, "dpi" if found[2].lower() == "dpi" else found[2] and _length(found[2])
+
+
+def _split_steps(text: str) -> list[str]:
+    """Split at each x. Without one, commas separate the steps, unless they may be decimal."""
+    if re.search("[xX×]", text) or re.fullmatch(r"0,\d+", text):
+        return re.split("[xX×]", text)
+    if re.fullmatch(r"\d+,\d+", text) or len(set(re.findall(r"\s*,\s*", text))) > 1:
+        raise ValueError
+    return text.split(",")
 
 
 def _length(unit: str) -> str:

@@ -12,6 +12,7 @@ from otsuvulture.gui.segment.editors import Editor, make_editor
 from otsuvulture.gui.segment.model.session import Session
 from otsuvulture.io.layout import conversion
 from otsuvulture.settings import OPTIONS
+from otsuvulture.settings.kinds import with_decimal_point
 from otsuvulture.settings.measures import Size
 from otsuvulture.settings.option import UNSET
 from otsuvulture.settings.presets import AUTO, CHOSEN
@@ -42,6 +43,9 @@ def change_setting(session: Session, name: str, value: Any) -> None:
     if name == "roi" and value not in (None, UNSET):
         # The copied command has to find the file from any folder.
         value = os.path.abspath(os.path.expanduser(value))  # noqa: PTH100, PTH111
+    if name == "spacing" and value and (found := re.fullmatch(r"(\d+,\d+)(\D*)", value)):
+        # The command refuses 1,5um, which might be two sizes. Here the field shows how it was read.
+        value = with_decimal_point(found[1]) + found[2]
     if isinstance(OPTIONS[name].kind, Size) and value:
         value = _with_unit(value, session)
     session.change(**{name: OPTIONS[name].default if value is None else value})
@@ -50,7 +54,7 @@ def change_setting(session: Session, name: str, value: Any) -> None:
 def _with_unit(text: str, session: Session) -> str:
     """As in Fiji, a bare size is in the table's unit. Nobody means the square inches of a scan."""
     size = session.picture.image.pixel_size if session.picture else None
-    is_bare = re.fullmatch(r"[\d.]*[1-9][\d.]*", text)
+    is_bare = re.fullmatch(r"[\d.,]*[1-9][\d.,]*", text)
     if is_bare and size and size.unit != "inch" and conversion(size.unit, "m"):
         is_volume = session.segmentation and session.segmentation.whole.mask.ndim == 3
         return f"{text}{size.unit}{3 if is_volume else 2}"
