@@ -19,7 +19,7 @@ and whatever you give beats the preset. A flag that switches something on has a 
 it off, such as `--no-split`. The output settings belong under `[output]` in a settings file, and
 are not keywords of `segment`.
 
-A single number may have a decimal comma, as in `0,5`; `1,500` is refused, since it might be thousands.
+A single number may have a decimal comma, as in `0,5`; `1,500` is refused, as it may be thousands.
 In the lists of `thresholds` and `ignore`, a comma always separates two numbers, so use a point.
 
 `python scripts/make_settings_page.py` writes this page.

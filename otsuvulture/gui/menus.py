@@ -47,6 +47,7 @@ _TIPS = {
     "settings panel": "The open images, and all further settings",
     "side panel": "The search, the objects and Tune",
 }
+_PAINT_FIRST = "Paint on the object, erase on the background, and press Tune again."
 
 _ABOUT = f"""OtsuVulture {__version__}
 
@@ -130,7 +131,7 @@ class Menus:
             tools.addAction(action).setCheckable(True)
         menu.addSeparator()
         add("gallery", "&Try all…", partial(self._show, "gallery"), "Ctrl+T")
-        add("tune", "T&une", self._prepare_to_tune)
+        add("tune", "T&une", self._tune_from_edits)
         add(
             "tune strokes",
             "Tune from &strokes",
@@ -201,10 +202,15 @@ class Menus:
         self._workspace.tools.release()
         command()
 
-    def _prepare_to_tune(self) -> None:
+    def _tune_from_edits(self) -> None:
+        """Strokes of one kind are no examples of both classes, so they count as a mended mask."""
         self._show("tune")
-        if not self._session.history.current.strokes:
+        marks = {stroke.mark for stroke in self._session.history.current.strokes}
+        if not marks:
             self._workspace.tools.choose(Tool.BRUSH)
+            self._context.workers.informed.emit(_PAINT_FIRST)
+        elif not self._workspace.tuning.running:
+            self._workspace.tuning.start(from_strokes=len(marks) > 1)
 
     def _tune(self, *, from_strokes: bool) -> None:
         self._show("tune")

@@ -73,7 +73,10 @@ class Saver:
             then()
 
         note = f", of all {len(planes):,} planes" * is_whole
-        note += ", black on white" * (kind == "mask" and output.invert)
+        if kind == "mask" and output.invert:
+            note += ", black on white"
+        elif kind == "mask" and fresh and fresh.is_document:
+            note += ", white on black (Invert, under Settings > Output, gives black on white)"
         note += ", without the edits" * (kind == "classes" and bool(request.strokes))
         self._saves.start(path, write, self._inputs(), note, done)
 
@@ -106,7 +109,7 @@ class Saver:
 
     def _adopt(self, stored: SettingsFile) -> None:
         self._session.output.set(stored.output)
-        self._session.loaded_channel = stored.settings.channel
+        self._session.loaded = stored.settings.explicit()
         self._session.adopt(stored.settings)
 
     def _ask(self, title: str, document: Document, kind: str, is_whole: bool) -> Path | None:

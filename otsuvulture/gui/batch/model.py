@@ -49,9 +49,10 @@ class BatchModel:
         self.progressed: Event[[tuple[int, int]]] = Event()
         self.ended: Event[[str]] = Event()
 
-    def settings(self, *, with_region: bool) -> Settings:
-        """Give the settings for a batch. A region is one image's, so it goes only by request."""
+    def settings(self, *, with_region: bool, with_spacing: bool) -> Settings:
+        """Give the settings for a batch. A region and a pixel size go only by request."""
         current = self._session.settings
+        current = current if with_spacing else replace(current, spacing=None)
         return current if with_region else replace(current, region=None, roi=None)
 
     def start(self, plan: BatchPlan) -> None:

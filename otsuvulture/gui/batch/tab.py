@@ -16,6 +16,7 @@ from otsuvulture.gui.segment.model.source import MASKS, is_sample
 from otsuvulture.gui.segment.output_editors import output_row
 from otsuvulture.gui.widgets.basics import STRETCH, button, check_box, column, label, named, row
 from otsuvulture.gui.widgets.table_view import make_plain
+from otsuvulture.settings import Settings
 from otsuvulture.settings.output import EXTRAS, FORMS
 
 
@@ -41,10 +42,13 @@ class BatchTab(QWidget):
         self._settings, self._used = label(wrap=True), label(wrap=True)
         self._used.hide()
         self._region: object = None
+        self._spacing: str | None = None
         self._proposed = self._proposed_output = ""
         self.source.textChanged.connect(self._propose_output)
         self.share_region = check_box("Use this image's region for every image")
-        self.share_region.toggled.connect(self._show_settings)
+        self.share_spacing = check_box("Use this image's pixel size for every image")
+        for box in (self.share_region, self.share_spacing):
+            box.toggled.connect(self._show_settings)
         self.question = EarlierResultsDialog(self, self.model, self._start_elsewhere)
         self.start, self.stop = button("Start", self._start), button("Cancel", self.model.stop)
         self.progress = named(QProgressBar(), "Progress")
@@ -57,7 +61,7 @@ class BatchTab(QWidget):
         form.addRow(
             "Masks", row((self.output, 1), self._chooser(self.output, "Folder for the masks"))
         )
-        form.addRow("Settings", column(self._settings, self.share_region))
+        form.addRow("Settings", column(self._settings, self.share_region, self.share_spacing))
         form.addRow("Output", row(output_row(session, FORMS), STRETCH))
         form.addRow("Also write", row(output_row(session, EXTRAS), STRETCH, self.overwrite))
         controls = row(self.start, self.stop, (self.progress, 1))
@@ -116,7 +120,7 @@ class BatchTab(QWidget):
         return named(button("Choose…", choose), title)
 
     def _start(self) -> None:
-        settings = self.model.settings(with_region=self.share_region.isChecked())
+        settings = self._chosen_settings()
         source, output = self.source.text(), self.output.text()
         if source and output:
             folders = Path(source).expanduser(), Path(output).expanduser()
@@ -131,14 +135,25 @@ class BatchTab(QWidget):
             self.output.setText(str(folder))
             self._start()
 
+    def _chosen_settings(self) -> Settings:
+        return self.model.settings(
+            with_region=self.share_region.isChecked(), with_spacing=self.share_spacing.isChecked()
+        )
+
     def _show_settings(self) -> None:
         current = self._session.settings
         if self._region != (region := (current.region, current.roi)):
             self._region = region
             self.share_region.setChecked(False)
+        if self._spacing != current.spacing:
+            self._spacing = current.spacing
+            self.share_spacing.setChecked(current.spacing == self._session.loaded.get("spacing"))
         self.share_region.setVisible(any(region))
-        settings = self.model.settings(with_region=self.share_region.isChecked())
-        but = "" if settings == current else ", without the region"
+        self.share_spacing.setVisible(current.spacing is not None)
+        settings = self._chosen_settings()
+        left_out = ["region"] * (region != (settings.region, settings.roi))
+        left_out += ["pixel size"] * (current.spacing != settings.spacing)
+        but = f", without the {' and the '.join(left_out)}" if left_out else ""
         edits = ". Edits by hand are left out." * bool(self._session.history.current.strokes)
         self._settings.setText(f"Those under Segment{but}: {describe_settings(settings)}{edits}")
 

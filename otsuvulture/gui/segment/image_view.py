@@ -28,7 +28,9 @@ from otsuvulture.gui.widgets.basics import ARROWS, draw_focus, named, to_qimage
 from otsuvulture.plots.colours import YELLOW
 
 KEYS = {
-    "Arrows": "On the image: move the pointer, five times as far with Shift",
+    "Left, Right": "On a stack: step through its planes",
+    "Up, Down": "On a stack: step along its second axis",
+    "Arrows": "On the image: move the pointer, farther with Shift; on a stack, hold Alt or Shift",
     "Ctrl+Arrows": "On the image: pan",
     "Space": "On the image: press or release the tool; twice picks an object",
     "Esc": "On the image: drop the stroke, or put the tool away",
@@ -44,6 +46,8 @@ class ImageView(QWidget):
     """Paints the display's frame, and hands the mouse and the keys to the tools."""
 
     pointed = Signal(str)
+    stepped = Signal(int, int)
+    """An arrow key asks for another plane: steps to the right, and up."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -97,6 +101,8 @@ class ImageView(QWidget):
         held, pointer = event.modifiers(), self._pointer or self._panes()[0].center()
         if (step := ARROWS.get(event.key())) and held & Qt.KeyboardModifier.ControlModifier:
             self._viewport.pan(-step[0] * _LONG_KEY_STEP, step[1] * _LONG_KEY_STEP)
+        elif step and self._steps_planes(held):
+            self.stepped.emit(*step)
         elif step:
             size = _LONG_KEY_STEP if held & Qt.KeyboardModifier.ShiftModifier else _KEY_STEP
             x = min(max(pointer.x() + size * step[0], 0), self.width() - 1)
@@ -109,6 +115,11 @@ class ImageView(QWidget):
             self._tools.abandon()
         else:
             super().keyPressEvent(event)
+
+    def _steps_planes(self, held: Qt.KeyboardModifier) -> bool:
+        is_plain = not held & ~Qt.KeyboardModifier.KeypadModifier  # macOS sets that for arrows.
+        document = self._session.document
+        return bool(is_plain and document and document.is_stack and not self._tools.is_held)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         is_left = event.button() == Qt.MouseButton.LeftButton

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QSignalBlocker
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from otsuvulture.gui.segment.model.axes import Axes
@@ -21,6 +21,8 @@ from otsuvulture.gui.widgets.basics import (
 from otsuvulture.preprocess.channels import COLOURS, OFFERED, mix_weights
 
 _AXES = {"series": "Series", "T": "Time", "Z": "Depth", "C": "Channel on view", "page": "Page"}
+_BY_KEYS = ("Z", "page", "T", "C", "series")
+"""The order in which the axes get the arrow keys."""
 
 
 class AxisSlider(QWidget):
@@ -57,6 +59,8 @@ class PlaneBar(QWidget):
         )
         self.volume = check_box("Whole volume", "Segment in 3D, so that an object counts once")
         self.volume.clicked.connect(lambda is_on: session.change(volume=is_on))
+        # A click leaves the arrow keys with the image.
+        self.volume.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.sliders: dict[str, AxisSlider] = {}
         self._row = row()
         self._stack = panel(self._row)
@@ -66,6 +70,13 @@ class PlaneBar(QWidget):
         session.documents_changed.connect(self._show)
         session.settings_changed.connect(self._show)
         self._show()
+
+    def step(self, right: int, up: int) -> None:
+        """Move along the first axis or, for ``up``, along the second if there is one."""
+        axes = dict.fromkeys((*_BY_KEYS, *self.sliders))
+        shown = [self.sliders[axis].slider for axis in axes if not self.sliders[axis].isHidden()]
+        for each in shown[:1] if right else shown[:2][-1:]:
+            each.setValue(each.value() + right + up)
 
     def _add(self, axis: str) -> None:
         self.sliders[axis] = AxisSlider(axis)

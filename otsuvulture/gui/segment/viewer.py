@@ -29,6 +29,7 @@ class Viewer(QWidget):
         self._display, self._tools, session = workspace.display, workspace.tools, workspace.session
         self.headline, self.view = Headline(workspace), ImageView(workspace)
         self.planes, self.adjust = PlaneBar(session), AdjustBar(self._display)
+        self.view.stepped.connect(self.planes.step)
         self.adjust.hide()
         actions["adjust"].toggled.connect(self.adjust.setVisible)
         head = row((self.headline, 1), BrushBar(workspace.tools, actions))

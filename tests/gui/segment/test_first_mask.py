@@ -139,7 +139,7 @@ def test_settings_that_do_not_suit_the_next_image_give_way_to_auto(user, tmp_pat
     assert "This image starts on auto" in user.reads()
 
 
-def test_masks_have_8_bits_and_documents_are_black_on_white(user, tmp_path):
+def test_masks_have_8_bits_and_are_inverted_only_by_request(user, tmp_path):
     def saved():
         with Image.open(
             user.save("mask", tmp_path / f"{len(list(tmp_path.iterdir()))}.png")
@@ -149,14 +149,14 @@ def test_masks_have_8_bits_and_documents_are_black_on_white(user, tmp_path):
 
     assert np.array_equal(saved(), 255 * user.mask)
     user.choose("Segment/Preset", "document")
-    assert np.array_equal(saved(), 255 * ~user.mask)
-    user.choose("Segment/Foreground", "bright")
     assert np.array_equal(saved(), 255 * user.mask)
-    user.command("Edit > Undo")
+    assert "Invert, under Settings" in user.window.statusBar().currentMessage()
+    assert not user["Batch/Invert"].isChecked()
     user.click("Segment/Output")
     user.click("Segment/Invert")
-    user.type("Segment/Classes", "3")
-    assert np.array_equal(saved(), 255 * user.mask)
+    assert np.array_equal(saved(), 255 * ~user.mask)
+    user.choose("Segment/Preset", "plain")
+    assert np.array_equal(saved(), 255 * ~user.mask)
 
 
 @drives("", "Cancel saving")
@@ -189,9 +189,9 @@ def test_a_microscopes_image_is_never_taken_for_a_document(user, tmp_path, coins
     scale = {"resolution": (2, 2), "metadata": {"unit": "um"}}
     tifffile.imwrite(tmp_path / "cells.tif", coins[:80], imagej=True, **scale)
     user.choose("Segment/Preset", "document")
-    assert "saved black on white" in user.reads()
+    assert user.window.session.segmentation.is_document
     user.open(tmp_path / "cells.tif")
-    assert not user.window.session.output.options.invert
+    assert not user.window.session.segmentation.is_document
 
 
 def test_a_threshold_by_hand_keeps_to_its_channel(user, tmp_path, coins):

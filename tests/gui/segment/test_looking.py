@@ -157,14 +157,6 @@ def test_a_bare_size_is_in_the_tables_unit(user, squares, typed, shown, count):
     assert user.window.session.segmentation.count == count
 
 
-def test_a_typed_pixel_size_passes_only_to_files_without_their_own(user, request):
-    user.window.session.change(spacing="2um")
-    user.command("File > Open sample > text")
-    assert "pixel size set to 2µm" in user.reads()
-    request.getfixturevalue("squares")
-    assert user.window.session.segmentation.whole.objects["area"].tolist() == [25, 225, 100]
-
-
 def test_a_selection_does_not_pass_to_a_plane_of_another_size(user, tmp_path, coins):
     with tifffile.TiffWriter(tmp_path / "two.tif") as writer:
         writer.write(coins[:100])

@@ -195,6 +195,19 @@ def test_a_mended_mask_tunes_the_settings_unless_that_is_cancelled(user, patches
     assert (user.mask != mended).mean() < 0.02
 
 
+@pytest.mark.parametrize("source", ["strokes", "mended mask"])
+def test_the_toolbars_tune_starts_from_the_edits_there_are(user, patches, source):
+    user.click("Segment/Tune")
+    assert "press Tune again" in user.window.statusBar().currentMessage()
+    if source == "strokes":
+        scribble(user)
+    else:
+        user.stroke((18, 25), (32, 25))
+    user.click("Segment/Tune")
+    assert f"Dice on the {source}" in user.reads()
+    assert "The settings are applied" in user.reads()
+
+
 def test_what_is_set_while_tune_runs_stays_set(user, patches):
     user.click("Segment/Tune")
     scribble(user)

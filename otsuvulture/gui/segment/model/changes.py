@@ -1,13 +1,18 @@
 """What a change of some settings, or of the image, does to the other settings."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from otsuvulture.gui.segment.model.axes import Axes
 from otsuvulture.gui.segment.model.history import History, State
+from otsuvulture.gui.segment.model.source import Contents
+from otsuvulture.io.layout import conversion
 from otsuvulture.selection.auto import automatic
-from otsuvulture.settings import Settings
+from otsuvulture.settings import OPTIONS, Settings
 from otsuvulture.settings.definition import UNPREPARED
-from otsuvulture.settings.presets import AUTO, PRESETS
+from otsuvulture.settings.measures import pixel_size
+from otsuvulture.settings.presets import AUTO
 
 RESCALING = {"channel", "preset", *UNPREPARED}
 """These move the values that thresholds are measured in."""
@@ -39,16 +44,48 @@ def searching_again(history: History) -> State:
     return replace(state, settings=settings)
 
 
-def inherited(state: State, loaded_channel: str | None) -> Settings:
-    """Give the settings for another image: these, less what was only about their own."""
+def inherited(state: State, loaded: Mapping[str, Any]) -> Settings:
+    """Give the settings for another image: these, less what was only about their own.
+
+    The ``loaded`` values came from a settings file or from Tune, and so are not one image's.
+    """
     settings = automatic(state.settings) if state.is_a_reading else state.settings
-    # A channel that came with a settings file, from Tune or with a preset goes with it.
-    channel = settings.channel
-    if channel is None or channel != loaded_channel:
-        channel = PRESETS.get(settings.preset, {}).get("channel")
-    return settings.updated(thresholds=(), region=None, roi=None, channel=channel)
+    own = (n for n in ("channel", "spacing") if (n, getattr(settings, n)) not in loaded.items())
+    return _without(settings, "thresholds", "region", "roi", *own)
+
+
+def adapted(settings: Settings, contents: Contents, loaded: Mapping[str, Any]) -> Settings:
+    """Drop the inherited settings that do not apply to a file, once its headers are read."""
+    first = contents.planes[0]
+    dropped = ["spacing"] if first.pixel_size else []
+    if len(contents.planes) == 1 or contents.is_pdf:
+        dropped += "volume", "pool"
+    elif "Z" not in Axes(contents.planes).at(0) and not loaded.get("volume"):
+        dropped.append("volume")  # Unnamed pages may be anything.
+    is_volume = settings.volume and "volume" not in dropped
+    scale = first.pixel_size or pixel_size(settings.spacing, None)
+    has_lengths = bool(scale and conversion(scale.unit, "m"))
+    for name in ("min_size", "max_size"):
+        size = getattr(settings, name)
+        if str(size).endswith("%"):
+            continue
+        if is_volume != settings.volume or (isinstance(size, str) and not has_lengths):
+            dropped.append(name)
+    return _without(settings, *dropped)
+
+
+def left_behind(before: Settings, after: Settings) -> list[str]:
+    """Name the measurements' settings that did not pass from one image to the next."""
+    names = ("spacing", "volume", "pool", "min_size", "max_size")
+    typed, kept = before.explicit(), after.explicit()
+    return [OPTIONS[name].label.lower() for name in names if name in typed and name not in kept]
 
 
 def safest(settings: Settings) -> Settings:
     """Drop whatever of inherited settings an image may be unable to take."""
-    return automatic(settings.updated(channel=None, min_size=0, max_size=None))
+    return automatic(_without(settings, "channel", "min_size", "max_size", "volume", "pool"))
+
+
+def _without(settings: Settings, *names: str) -> Settings:
+    """Leave some settings to the preset again. Setting their defaults would fix them under auto."""
+    return Settings.create(**{n: v for n, v in settings.explicit().items() if n not in names})

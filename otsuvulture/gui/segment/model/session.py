@@ -47,8 +47,9 @@ class Session:
         self.picture: Picture | None = None
         self.segmentation: Segmentation | None = None
         """That of the ``picture``, though perhaps with earlier settings."""
-        self.loaded_channel: str | None = None
-        """The channel of the settings file that was loaded last, or that Tune found."""
+        self._previous = FIRST_SETTINGS
+        self.loaded: dict[str, Any] = {}
+        """The values of the settings file that was loaded last, and the channel that Tune found."""
         self.running = False
         self.output = Output()
 
@@ -135,9 +136,8 @@ class Session:
         if document is not self.document:
             self.selected.emit()
             if document is not None and document.is_unseen:
-                document.history = History(
-                    changes.inherited(self.history.current, self.loaded_channel)
-                )
+                self._previous = self.settings
+                document.history = History(changes.inherited(self.history.current, self.loaded))
             self.document = document
             self._fall_back_on([document] if document else [])
             self._shown_request = self.segmentation = None
@@ -269,10 +269,10 @@ class Session:
         (wanted, index), self._wanted = self._wanted, (None, None)
         if (document := self.document) is None:
             return
-        running = document.request
+        running, notice = document.request, ""
         if document.contents is None:
             document.plane = start
-            self._respect_pixel_size(document, contents)
+            notice = self._adapt(document, contents)
             if document.source.path:
                 self.opened.emit(document.source.path)
         if contents != document.contents:
@@ -282,12 +282,16 @@ class Session:
         self.documents_changed.emit()
         if start or document.request != running:
             self._refresh()
+        if notice:
+            self._workers.informed.emit(notice)
 
-    def _respect_pixel_size(self, document: Document, contents: Contents) -> None:
-        """A size that was typed for another image must not replace this file's own."""
-        if self.settings.spacing and contents.planes[0].pixel_size and not document.history.past:
-            document.history = History(self.settings.updated(spacing=None))
-            self._workers.informed.emit(f"{document.source.name} states its own pixel size.")
+    def _adapt(self, document: Document, contents: Contents) -> str:
+        """Fit inherited settings to a new image, and say what it does not take over."""
+        if document.history.past:
+            return ""
+        document.history = History(changes.adapted(self.settings, contents, self.loaded))
+        names = ", ".join(changes.left_behind(self._previous, self.settings))
+        return names and f"{document.source.name} does not take over the last image's {names}."
 
     def _show_early(self, picture: Picture) -> None:
         """Show a plane before its mask. Among small ones that would only make the mask flicker."""
@@ -326,7 +330,6 @@ class Session:
         self.running = False
         if segmentation:
             self._set_picture(segmentation.picture)
-            self.output.suit(is_document=segmentation.is_document)
         self.segmentation_changed.emit()
         self.progressed.emit(None)
 

@@ -110,7 +110,7 @@ class Tuning:
         self.running, now = False, document.history.current.settings
         names = [n for n in (*_FIXED, *_KEPT) if getattr(now, n) != getattr(before, n)]
         settings = settings.updated(**{name: getattr(now, name) for name in names})
-        self._session.loaded_channel = settings.channel
+        self._session.loaded["channel"] = settings.channel
         if document is self._session.document:
             self._session.adopt(settings)
         else:
