@@ -182,7 +182,8 @@ def as_numbers(array: Any) -> Pixels:
 
 
 def _is_pillow(array: object) -> bool:
-    return "PIL.Image" in sys.modules and isinstance(array, sys.modules["PIL.Image"].Image)
+    # Another thread may be halfway through importing the module.
+    return isinstance(array, getattr(sys.modules.get("PIL.Image"), "Image", ()))
 
 
 def _check_axes(shape: tuple[int, ...], channel_axis: object) -> None:

@@ -1,3 +1,6 @@
+import sys
+from types import ModuleType
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -5,6 +8,7 @@ from PIL import Image
 
 from otsuvulture.errors import InputError
 from otsuvulture.io import as_displayed, draw_outline, to_grey
+from otsuvulture.io.colour import as_samples
 
 TYPES = ["u1", "i1", "u2", ">u2", "i2", "i4", "u4", "i8", "u8", "f2", "f4", ">f8"]
 
@@ -84,3 +88,8 @@ def test_a_pillow_image_is_taken_as_it_looks(mode):
 def test_alpha_is_opaque_at_the_top_of_any_customary_depth(bits):
     white = 2**bits - 1
     assert as_displayed(np.uint16([[[9, white], [9, 0]]])).tolist() == [[9, white]]
+
+
+def test_an_array_is_read_while_another_thread_imports_pillow(monkeypatch):
+    monkeypatch.setitem(sys.modules, "PIL.Image", ModuleType("PIL.Image"))
+    assert as_samples(np.eye(2, dtype=np.uint8)).tolist() == [[1, 0], [0, 1]]

@@ -75,6 +75,8 @@ class PlaneBar(QWidget):
         """Move along the first axis or, for ``up``, along the second if there is one."""
         axes = dict.fromkeys((*_BY_KEYS, *self.sliders))
         shown = [self.sliders[axis].slider for axis in axes if not self.sliders[axis].isHidden()]
+        if self.isHidden():
+            return
         for each in shown[:1] if right else shown[:2][-1:]:
             each.setValue(each.value() + right + up)
 

@@ -1,8 +1,10 @@
 """The Segment tab: the image, between a panel of settings and one on its result."""
 
 from collections.abc import Mapping
+from functools import partial
 
-from PySide6.QtGui import QAction
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QKeySequence, QShortcut
 from PySide6.QtWidgets import QMainWindow, QSplitter
 
 from otsuvulture.gui.context import Context
@@ -54,6 +56,10 @@ class SegmentTab(QMainWindow):
         for name, part in (("settings panel", settings), ("side panel", self.side)):
             part.setVisible(actions[name].isChecked())
             actions[name].toggled.connect(part.setVisible)
+        for key, by in (("Left", -1), ("Right", 1)):  # A click in the list leaves the focus there.
+            step = partial(self.viewer.planes.step, by, 0)
+            shortcut = QShortcut(QKeySequence(key), self.documents, step)
+            shortcut.setContext(Qt.ShortcutContext.WidgetShortcut)
         workspace.tools.chosen.connect(self.viewer.view.setFocus)
         session.selected.connect(self._focus_image)
         workspace.objects.picked.connect(lambda: self.unfold(OBJECTS))

@@ -129,6 +129,9 @@ def test_the_arrow_keys_step_through_planes(user, tmp_path, rng):
     user.click("Segment/Whole volume")
     assert place_after(Key.Key_Up, *[Key.Key_Right] * 2) == "T=2 Z=3"
     assert place_after(Key.Key_Left, held=Qt.KeyboardModifier.AltModifier) == "T=2 Z=3"
+    user.window.activateWindow()
+    user.choose("Segment/Open images", "tz.tif")
+    assert (place_after(Key.Key_Left), place_after(Key.Key_Right)) == ("T=2 Z=2", "T=2 Z=3")
     user.click("Segment/Brush")
     assert place_after(Key.Key_Space, Key.Key_Left, Key.Key_Space) == "T=2 Z=3"
     assert len(user.window.session.history.current.strokes) == 1
