@@ -17,7 +17,7 @@ from otsuvulture.plots.style import new_figure, plain
 
 _DASHES = ("-", "--", ":", "-.")
 _LEGEND_COLUMNS = 9
-_MOST_SLANTED_NAMES = 14
+_MAX_SLANTED_NAMES = 14
 
 
 class _GapScale:
@@ -137,7 +137,7 @@ def draw_diversity(axes: Axes, results: Results, problem: Problem) -> None:
 
 def _name_methods(axes: Axes, methods: list[Method]) -> None:
     titles = [plain(method.title) for method in methods]
-    slant = 45 if len(titles) <= _MOST_SLANTED_NAMES else 90
+    slant = 45 if len(titles) <= _MAX_SLANTED_NAMES else 90
     style: dict[str, Any] = {"ha": "right", "va": "center", "rotation_mode": "anchor"}
     axes.set_xticks(range(len(titles)), titles, rotation=slant, **style)
     axes.set_xlim(-0.6, max(len(titles), 1) - 0.4)

@@ -41,7 +41,7 @@ def _rows(results: Results) -> Iterator[dict[str, object]]:
                     "to_optimum": run.to_optimum,
                     "seconds": round(run.seconds, 6),
                     "together": run.together,
-                    "solution": problem.spell(run.x) if feasible else None,
+                    "solution": problem.format_solution(run.x) if feasible else None,
                     "dimensions": len(problem.bounds),
                     "population": limits.population,
                     "iterations": limits.iterations,

@@ -121,7 +121,7 @@ def _runs(
         moments = len(found.history) + 1
         gap, evaluations = gaps[:moments, index], spent[:moments, index]
         hits = evaluations[gap <= problem.tolerance]
-        kept = _thinned(moments)
+        kept = _subsample(moments)
         measured = evaluations[: max(1, moments - 1) : stride]
         spread = spreads[: len(measured), index]
         runs.append(
@@ -143,7 +143,7 @@ def _runs(
     return runs
 
 
-def _thinned(count: int) -> np.ndarray:
+def _subsample(count: int) -> np.ndarray:
     """Pick indices that serve both a linear and a logarithmic axis, first and last included."""
     places = np.r_[np.linspace(1, count, _CURVE_POINTS), np.geomspace(1, count, _CURVE_POINTS)]
     return np.unique(np.rint(places - 1).astype(int))

@@ -18,7 +18,7 @@ _GROUP_COORDINATES = 30_000
 
 _GROUP_RUNS = 50  # Results arrive a group at a time, so none is larger.
 
-_WORTH_WORKERS = 25e6
+_MIN_PARALLEL_WORK = 25e6
 """Evaluations x (dimensions + 10) that take about as long as starting workers does."""
 
 
@@ -114,7 +114,9 @@ def run_study(
     not built in and so may not pickle, stays in this process.
     """
     check_count("number of jobs", jobs, 1)
-    if _work(study) < _WORTH_WORKERS or any(METHODS.get(m.name) is not m for m in study.methods):
+    if _work(study) < _MIN_PARALLEL_WORK or any(
+        METHODS.get(m.name) is not m for m in study.methods
+    ):
         jobs = 1
     groups = _groups(study, jobs)
     if jobs == 1 or len(groups) == 1:

@@ -119,14 +119,16 @@ def matrix_table(results: Results) -> Table:
     methods = results.study.methods
     titles = [method.title for method in methods]
 
-    def cells(problem: Problem, spell: Callable[[Sequence[Run]], str]) -> list[str]:
-        return [spell(runs) if (runs := results.runs(problem, m)) else NONE for m in methods]
+    def cells(problem: Problem, format_solution: Callable[[Sequence[Run]], str]) -> list[str]:
+        return [
+            format_solution(runs) if (runs := results.runs(problem, m)) else NONE for m in methods
+        ]
 
     if results.study.on_images:
         rows = [[problem.name, *cells(problem, _hits)] for problem in results.problems]
         return Table("Hit rate", ["Image", *titles], rows)
     rows = [
-        [p.name, _spelling(p)(p.optimum), *cells(p, partial(_mean_cost, p))]
+        [p.name, _number_format(p)(p.optimum), *cells(p, partial(_mean_cost, p))]
         for p in results.problems
     ]
     partly = any("(" in cell for row in rows for cell in row[2:])
@@ -193,7 +195,7 @@ def results_table(results: Results, problem: Problem) -> Table:
         figures = [NONE] * 5
         if values:
             centres = values[0], values[-1], fmean(values), median(values)
-            figures = [*map(_spelling(problem), centres), _deviation(values)]
+            figures = [*map(_number_format(problem), centres), _deviation(values)]
         test = results.rank_sum_tests.get((problem.name, method.name))
         verdict = [f"{test.p:.2g}", f"{test.holm:.2g}", test.verdict] if test else [NONE] * 3
         count = str(len(runs)) if len(values) == len(runs) else f"{len(values)} of {len(runs)}"
@@ -209,7 +211,12 @@ def _designs_table(results: Results, problem: Problem) -> Table:
     rows = []
     for method, runs in results.by_method(problem):
         best = min(runs, key=lambda run: run.cost)
-        rows.append([method.title, problem.spell(best.x) if _feasible([best]) else "none feasible"])
+        rows.append(
+            [
+                method.title,
+                problem.format_solution(best.x) if _feasible([best]) else "none feasible",
+            ]
+        )
     return Table(f"{problem.name}: best design", ("Method", "Design"), rows, labels=2)
 
 
@@ -219,7 +226,7 @@ def _feasible(runs: Sequence[Run]) -> list[float]:
 
 def _mean_cost(problem: Problem, runs: Sequence[Run]) -> str:
     costs = _feasible(runs)
-    mean = _spelling(problem)(fmean(costs)) if costs else NONE
+    mean = _number_format(problem)(fmean(costs)) if costs else NONE
     return mean if len(costs) == len(runs) else f"{mean} ({len(costs)})"
 
 
@@ -239,7 +246,7 @@ def _hits(runs: Sequence[Run]) -> str:
 
 
 def _effort(cells: Sequence[Sequence[Run]]) -> list[str]:
-    """Word the evaluations and time of one method, given its runs on each problem."""
+    """Format the evaluations and time of one method, given its runs on each problem."""
     runs = [run for cell in cells for run in cell]
     hits = hit_times(runs)
     seconds = [fmean([r.seconds for r in c if r.together == c[0].together]) for c in cells]
@@ -266,6 +273,6 @@ def _brief(number: float) -> str:
     return f"{number:.3g}" if np.isfinite(number) else NONE
 
 
-def _spelling(problem: Problem) -> Callable[[float], str]:
+def _number_format(problem: Problem) -> Callable[[float], str]:
     """Values near an optimum that is not 0 differ only in their later digits."""
     return "{:.7g}".format if abs(problem.optimum) > 1e-6 else _brief

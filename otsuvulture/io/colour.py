@@ -21,7 +21,7 @@ Pixels = NDArray[Any]
 TRANSPOSING = (5, 6, 7, 8)
 """The orientations that swap width and height."""
 
-_MOST_NOISE_IN_ALPHA = 0.1
+_MAX_NOISE_IN_ALPHA = 0.1
 """The share of peaks and dips: 0.18 to 0.57 in the tests' noisy channels, 0.01 in lettering."""
 
 
@@ -53,7 +53,7 @@ def flattened(pixels: Pixels) -> Pixels:
 def ends_in_alpha(samples: Pixels) -> bool:
     """Tell whether the last of ``(H, W, samples)`` could be alpha, where no file says so.
 
-    Alpha is even, or else reaches opaque or is paint on a clear ground; and it has no noise.
+    Alpha is even, or else reaches opaque or is paint on a clear background; and it has no noise.
     """
     if samples.shape[2] not in (2, 4):
         return False
@@ -72,7 +72,7 @@ def ends_in_alpha(samples: Pixels) -> bool:
     inner = cv2.erode(partial.view(np.uint8), np.ones((7, 7), np.uint8))[:, 1:-1] > 0
     steps = np.sign(np.diff(rows))
     turns = (steps[:, 1:] * steps[:, :-1] < 0) & inner
-    return bool(turns.sum() <= _MOST_NOISE_IN_ALPHA * (rows > 0).sum())
+    return bool(turns.sum() <= _MAX_NOISE_IN_ALPHA * (rows > 0).sum())
 
 
 def to_grey(array: ArrayLike) -> Pixels:

@@ -17,7 +17,7 @@ from otsuvulture.io.layout import PixelSize, Series, locate
 from otsuvulture.io.plane_writer import PlaneWriter
 
 _TEXT, _SHORT, _LONG, _RATIONAL = 2, 3, 4, 5  # TIFF's field types
-_LARGEST_LONG = 2**32 - 1
+_MAX_LONG = 2**32 - 1
 _ROWS_PER_STRIP, _SOFTWARE = 278, 305
 
 
@@ -75,7 +75,7 @@ class FaxWriter(CodedPages):
             for number, (page, data) in enumerate(self._in_order()):
                 start = stream.seek(0, io.SEEK_END)
                 stream.write(data + b"\0" * (len(data) % 2))
-                if stream.tell() > _LARGEST_LONG - 1024:
+                if stream.tell() > _MAX_LONG - 1024:
                     raise InputError(f"'{path}' would pass the 4 GB of a TIFF; save fewer pages.")
                 unit, resolution = _resolution(page.pixel_size)
                 rationals = stream.tell()
@@ -105,9 +105,9 @@ def _resolution(size: PixelSize | None) -> tuple[int, tuple[int, ...]]:
     """Give TIFF's code for the unit, and the numerators and denominators across and down."""
     code, unit = (2, "inch") if size and size.unit == "inch" else (3, "cm")
     density = size and size.density(unit)
-    if not density or not all(1e-6 < each < _LARGEST_LONG for each in density):
+    if not density or not all(1e-6 < each < _MAX_LONG for each in density):
         return 1, (1, 1, 1, 1)
-    ratios = (Fraction(n).limit_denominator(int(_LARGEST_LONG / (n + 1)) or 1) for n in density)
+    ratios = (Fraction(n).limit_denominator(int(_MAX_LONG / (n + 1)) or 1) for n in density)
     return code, tuple(part for ratio in ratios for part in ratio.as_integer_ratio())
 
 

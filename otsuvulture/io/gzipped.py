@@ -10,7 +10,7 @@ GZIP = b"\x1f\x8b"
 
 _INPUT_BYTES = 1 << 15
 _OUTPUT_BYTES = 1 << 18
-_MOST_BOOKMARKS = 1024  # Each holds the inflater's window and its unread input: up to 72 kB.
+_MAX_BOOKMARKS = 1024  # Each holds the inflater's window and its unread input: up to 72 kB.
 
 
 class GzipReader:
@@ -53,7 +53,7 @@ class GzipReader:
         self._start, self._block = self._start + len(self._block), b""
         if self._start >= self._bookmarks[-1][0] + self._spacing:
             self._bookmarks.append((self._start, self._consumed, self._inflater.copy()))
-            if len(self._bookmarks) > _MOST_BOOKMARKS:
+            if len(self._bookmarks) > _MAX_BOOKMARKS:
                 self._bookmarks, self._spacing = self._bookmarks[::2], self._spacing * 2
         self._stream.seek(self._consumed)
         data = self._stream.read(_INPUT_BYTES)

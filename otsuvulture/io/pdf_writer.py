@@ -9,8 +9,8 @@ from otsuvulture.io.layout import Series
 
 _DEFAULT_DPI = 300
 _POINTS_PER_INCH = 72
-_SMALLEST_PAPER, _LARGEST_PAPER = 3, 14_400  # in points; annex C of the PDF 1.7 standard
-_LONGEST_SIDE = 65_535  # PDFium, and so Chrome, draws no larger fax-coded picture.
+_MIN_PAPER, _MAX_PAPER = 3, 14_400  # in points; annex C of the PDF 1.7 standard
+_MAX_SIDE = 65_535  # PDFium, and so Chrome, draws no larger fax-coded picture.
 _FIRST_PAGE, _OBJECTS_PER_PAGE = 3, 3  # After the catalogue and the list: page, drawing, picture.
 
 
@@ -24,10 +24,10 @@ class PdfWriter(CodedPages):
     suffix = ".pdf"
 
     def __init__(self, series: Sequence[Series], *, invert: bool = False) -> None:
-        if (side := max(max(each.height, each.width) for each in series)) > _LONGEST_SIDE:
+        if (side := max(max(each.height, each.width) for each in series)) > _MAX_SIDE:
             raise InputError(
                 f"A mask with a side of {side:,} pixels is too large for PDF viewers, which stop "
-                f"at {_LONGEST_SIDE:,}; save it as g4 or tiff."
+                f"at {_MAX_SIDE:,}; save it as g4 or tiff."
             )
         super().__init__(series, invert=invert)
 
@@ -70,7 +70,7 @@ def _paper(page: CodedPage) -> tuple[float, float]:
     """Give the width and the height in points."""
     width, height = page.width * _POINTS_PER_INCH, page.height * _POINTS_PER_INCH
     dpi = page.pixel_size and page.pixel_size.density("inch")
-    if not dpi or not _SMALLEST_PAPER <= max(width / dpi[0], height / dpi[1]) <= _LARGEST_PAPER:
+    if not dpi or not _MIN_PAPER <= max(width / dpi[0], height / dpi[1]) <= _MAX_PAPER:
         dpi = _DEFAULT_DPI, _DEFAULT_DPI
     return width / dpi[0], height / dpi[1]
 

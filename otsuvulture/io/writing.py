@@ -53,8 +53,8 @@ def open_writer(
 def format_of(path: PathLike, among: Iterable[str], preferred: str = AUTO) -> str:
     """Give the format that a file's name asks for; of two with its suffix, the ``preferred``."""
     suffixes = {name: FORMATS.get(name, NIFTI_SUFFIX) for name in among}
-    spelt = os.fspath(path).lower().replace(".tiff", ".tif")
-    fitting = [name for name, suffix in suffixes.items() if spelt.endswith(suffix)]
+    lowered = os.fspath(path).lower().replace(".tiff", ".tif")
+    fitting = [name for name, suffix in suffixes.items() if lowered.endswith(suffix)]
     if not fitting:
         endings = " or ".join(dict.fromkeys(suffixes.values()))
         raise InputError(f"Cannot save that as '{path}'; end the name in {endings}.")

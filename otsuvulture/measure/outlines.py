@@ -12,7 +12,7 @@ from otsuvulture.strips import widened
 
 # By the number of axes: the longest step between two pixels that are compared, in the coarsest
 # axis's steps. With square pixels that gives 12 directions, and with cubes 13.
-_LONGEST = {2: 3.2, 3: 1.8}
+_MAX_STEP_LENGTH = {2: 3.2, 3: 1.8}
 _MAX_STEP = 8  # in pixels, along any axis
 _DISTANCES_AT_ONCE = 1 << 20
 
@@ -56,8 +56,8 @@ def _crofton_steps(spacing: tuple[float, ...]) -> tuple[np.ndarray, np.ndarray]:
         steps = steps[np.linalg.norm(steps * sides, axis=1) <= longest]
         return steps, steps * sides / np.linalg.norm(steps * sides, axis=1, keepdims=True)
 
-    _, wanted = directions((1,) * axes, _LONGEST[axes])
-    steps, units = directions(spacing, _LONGEST[axes] * max(spacing))
+    _, wanted = directions((1,) * axes, _MAX_STEP_LENGTH[axes])
+    steps, units = directions(spacing, _MAX_STEP_LENGTH[axes] * max(spacing))
     chosen = np.unique(np.abs(wanted @ units.T).argmax(axis=1))
     steps, units = steps[chosen], units[chosen]
     # A step's weight is its Voronoi cell's share of all directions, sampled by a ball's points.

@@ -23,7 +23,7 @@ _VALUES_SHOWN = 6
 
 
 class NoPlainMaskError(InputError):
-    """A mask's values leave its object in doubt."""
+    """A mask has several non-zero values, so its object is ambiguous."""
 
 
 @dataclass(frozen=True)
@@ -196,7 +196,7 @@ def _match(masks: dict[str, Path], truths: dict[str, Path]) -> list[Pair]:
 
 
 def read_masks(file: ImageFile, chosen: ObjectValues) -> Iterator[np.ndarray]:
-    """Read each plane as a mask, and refuse one whose values leave its object in doubt."""
+    """Read each plane as a mask, and refuse one whose object is ambiguous."""
     for plane in file.planes():
         if chosen.ranges:
             yield chosen.mask(stored_values(file, plane))

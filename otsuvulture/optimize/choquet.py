@@ -9,9 +9,9 @@ from otsuvulture.optimize.moves import Move, Points, Vultures, approaches, follo
 def choquet(v: Vultures, a: np.ndarray, b: np.ndarray) -> Points:
     """``min(a, b) + |a - b| g``, with g the density of the candidate whose coordinate is larger.
 
-    Both candidates are confined to the bounds and evaluated, which counts against the budget.
+    Both candidates are clipped to the bounds and evaluated, which counts against the budget.
     """
-    swarm = v.outlook.swarm
+    swarm = v.state.swarm
     pair = np.clip(np.stack((a, b), axis=1), swarm.low, swarm.high)
     pair = np.where(np.isnan(pair), v.x[:, None], pair)
     g = _densities(v, _costs(v, pair))
@@ -20,18 +20,18 @@ def choquet(v: Vultures, a: np.ndarray, b: np.ndarray) -> Points:
 
 
 def _costs(v: Vultures, pair: np.ndarray) -> np.ndarray:
-    swarm = v.outlook.swarm
+    swarm = v.state.swarm
     runs, population, dimensions = swarm.shape
     points = np.zeros((runs * population, 2, dimensions))
     wanted = np.zeros((runs * population, 2), dtype=bool)
-    points[v.who], wanted[v.who] = pair, True
+    points[v.indices], wanted[v.indices] = pair, True
     costs = swarm.evaluate(points.reshape(runs, -1, dimensions), wanted.reshape(runs, -1))
-    return costs.reshape(-1, 2).take(v.who, axis=0)
+    return costs.reshape(-1, 2).take(v.indices, axis=0)
 
 
 def _densities(v: Vultures, costs: np.ndarray) -> np.ndarray:
     """``1 / (1 + (cost - best) / (median - best))``: 1 at the best cost, 0 where undefined."""
-    swarm = v.outlook.swarm
+    swarm = v.state.swarm
     ranked, last = np.sort(swarm.costs, axis=1), swarm.limits.population - 1
     median = (ranked[:, last // 2] + ranked[:, (last + 1) // 2])[v.run, None] / 2
     best = swarm.leaders.best[v.run, None]

@@ -56,7 +56,7 @@ class Custom(Strategy):
     def moves(self) -> Mapping[str, str]:
         return {"step": "goes where the method's step function sends it"}
 
-    def fly(self, swarm: Swarm, values: Values) -> Iterator[None]:
+    def iterate(self, swarm: Swarm, values: Values) -> Iterator[None]:
         memories: list[dict[str, Any]] = [{} for _ in swarm.generators]
         swarm.begin(random_start(swarm))
         while True:

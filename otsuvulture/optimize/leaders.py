@@ -21,17 +21,17 @@ class Leaders:
         self._costs = np.full((runs, 2), inf)
         self._runs = np.arange(runs)
 
-    def elect(
-        self, points: np.ndarray, costs: np.ndarray, spent: np.ndarray, paid: np.ndarray | None
+    def update(
+        self, points: np.ndarray, costs: np.ndarray, spent: np.ndarray, evaluated: np.ndarray | None
     ) -> None:
-        """Take in (runs, n, d) points, of which the ``paid`` were evaluated after ``spent``."""
-        if len(costs) == 1 and paid is None:
-            self._elect_alone(points[0], costs[0].tolist(), spent)
+        """Take in (runs, n, d) points, or the ``evaluated`` ones, after ``spent`` evaluations."""
+        if len(costs) == 1 and evaluated is None:
+            self._update_one_run(points[0], costs[0].tolist(), spent)
             return
-        standing, runs = self._costs, self._runs
-        if not np.count_nonzero((costs < standing[:, 1:]) & (costs != standing[:, :1])):
+        current, runs = self._costs, self._runs
+        if not np.count_nonzero((costs < current[:, 1:]) & (costs != current[:, :1])):
             return
-        pool = np.concatenate((standing, costs), axis=1)
+        pool = np.concatenate((current, costs), axis=1)
         first = pool.argmin(axis=1)
         self.best = pool[runs, first]
         np.putmask(pool, pool == self.best[:, None], inf)
@@ -41,16 +41,20 @@ class Leaders:
         places = np.concatenate((self.positions.swapaxes(0, 1), points), axis=1)
         self.positions = places[runs, np.array((first, second))]
         self._costs = np.array((self.best, next_best)).T
-        number = first - 1 if paid is None else paid.cumsum(axis=1)[runs, np.maximum(first - 2, 0)]
+        number = (
+            first - 1
+            if evaluated is None
+            else evaluated.cumsum(axis=1)[runs, np.maximum(first - 2, 0)]
+        )
         self.found_at = np.where(first, spent + number, self.found_at)
 
-    def _elect_alone(self, points: np.ndarray, costs: list[float], spent: np.ndarray) -> None:
+    def _update_one_run(self, points: np.ndarray, costs: list[float], spent: np.ndarray) -> None:
         """The same for one run, where lists take a third of the time that small arrays do."""
-        standing = self._costs[0].tolist()
-        pool = standing + costs
+        current = self._costs[0].tolist()
+        pool = current + costs
         best = min(pool)
         next_best = min([cost for cost in pool if cost > best], default=inf)
-        if [best, next_best] == standing:
+        if [best, next_best] == current:
             return
         first = pool.index(best)
         second = pool.index(next_best) if next_best < inf else first

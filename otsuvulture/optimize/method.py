@@ -52,7 +52,7 @@ class Strategy(ABC):
         libraries: the modules that it imports on first use, which is no part of a run's time.
     """
 
-    smallest_flock = 1
+    min_population = 1
     libraries: tuple[str, ...] = ()
 
     @property
@@ -61,7 +61,7 @@ class Strategy(ABC):
         """A plain phrase for each move by name, in the order that ``Swarm.moves`` counts them."""
 
     @abstractmethod
-    def fly(self, swarm: Swarm, values: Values) -> Iterator[None]:
+    def iterate(self, swarm: Swarm, values: Values) -> Iterator[None]:
         """Yield after the start and after each iteration, for as long as the loop asks."""
 
 

@@ -14,8 +14,8 @@ Points = np.ndarray | Any
 
 
 @dataclass(slots=True)
-class Outlook:
-    """What all vultures see as an iteration begins. They are counted through all runs."""
+class State:
+    """The swarms as an iteration begins, with all runs' vultures flattened onto one axis."""
 
     swarm: Swarm
     positions: np.ndarray
@@ -29,15 +29,15 @@ class Vultures:
     """The vultures that make one move, a row each.
 
     Attributes:
-        who: their rows in the outlook, and ``run`` the run of each.
+        indices: their rows in the state, and ``run`` the run of each.
         x: their positions.
         leader: R, the leader that each has picked.
         hunger: F, as a column.
         draws: the random numbers that the move asked for.
     """
 
-    outlook: Outlook
-    who: np.ndarray
+    state: State
+    indices: np.ndarray
     run: np.ndarray
     x: np.ndarray
     leader: np.ndarray
@@ -51,11 +51,11 @@ class Vultures:
     @property
     def tau(self) -> np.ndarray:
         """The share of the run that is done, as a column."""
-        return self.outlook.tau[self.run, None]
+        return self.state.tau[self.run, None]
 
     def within_bounds(self, share: np.ndarray) -> Points:
         """``lb + (ub - lb) share``"""
-        swarm = self.outlook.swarm
+        swarm = self.state.swarm
         return swarm.low + (swarm.high - swarm.low) * share
 
 
@@ -104,7 +104,7 @@ def spiral(v: Vultures) -> Points:
 
 def approaches(v: Vultures) -> Points:
     """``Ak = Bk - F Bk x / (Bk - x²)`` for both leaders, as (2, n, d)."""
-    b = v.outlook.leaders.take(v.run, axis=1)
+    b = v.state.leaders.take(v.run, axis=1)
     return b - b * (v.hunger * v.x) / (b - v.x * v.x)
 
 
@@ -126,9 +126,9 @@ def beta_move(v: Vultures) -> Points:
 
 def hunger_move(v: Vultures) -> Points:
     """``(r - F) x_k``, with k a random vulture of the same flock."""
-    population = v.outlook.swarm.limits.population
+    population = v.state.swarm.limits.population
     k = v.run * population + (v.draws[:, 1] * population).astype(np.intp)
-    return (v.r(0) - v.hunger) * v.outlook.positions.take(k, axis=0)
+    return (v.r(0) - v.hunger) * v.state.positions.take(k, axis=0)
 
 
 def disturbed_follow(v: Vultures) -> Points:
@@ -146,7 +146,7 @@ def disturbed_roam(v: Vultures) -> Points:
 def remembering_follow(v: Vultures) -> Points:
     """``R - D F``, with D measured to a blend of R and the vulture's own best position."""
     w1 = (1 + np.cos(np.pi * v.tau)) / 2
-    target = w1 * v.leader + (1 - w1) * v.outlook.memory[v.who]
+    target = w1 * v.leader + (1 - w1) * v.state.memory[v.indices]
     return v.leader - distance(v, target, v.r(0)) * v.hunger
 
 

@@ -1,6 +1,6 @@
-"""Who makes which move, with which random numbers, over a stretch of iterations.
+"""Each vulture's move and random numbers, drawn ahead for several iterations.
 
-None of that depends on where the vultures are. Settling it for many iterations in a few large
+None of that depends on where the vultures are. Computing it for many iterations in a few large
 array operations leaves only the formulas to each iteration, where numpy's overhead is the cost.
 """
 
@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from otsuvulture.optimize.method import Values
-from otsuvulture.optimize.moves import Move, Outlook, Points, Vultures
+from otsuvulture.optimize.moves import Move, Points, State, Vultures
 from otsuvulture.optimize.swarm import Swarm
 
 
@@ -28,7 +28,7 @@ def moves_of(bands: Sequence[Band]) -> list[Move]:
     return list(dict.fromkeys(move for band in bands for move in (band.first, band.second)))
 
 
-def appetite(tau: np.ndarray, r: np.ndarray, h: np.ndarray) -> Points:
+def hunger_amplitude(tau: np.ndarray, r: np.ndarray, h: np.ndarray) -> Points:
     """``A = (2r + 1)(1 - τ) + h (sin^2.5(πτ/2) + cos(πτ/2) - 1)``"""
     angle = np.pi / 2 * tau
     return (2 * r + 1) * (1 - tau) + h * (np.sin(angle) ** 2.5 + np.cos(angle) - 1)
@@ -45,7 +45,9 @@ class Plan:
     ) -> None:
         r, h = swarm.uniform(2, len(tau), 1).transpose(1, 2, 0, 3)
         z, side, pick = swarm.uniform(3, len(tau), swarm.shape[1]).transpose(1, 2, 0, 3)
-        self.hunger = np.ascontiguousarray(appetite(tau[..., None], r, 4 * h - 2) * (2 * z - 1))
+        self.hunger = np.ascontiguousarray(
+            hunger_amplitude(tau[..., None], r, 4 * h - 2) * (2 * z - 1)
+        )
 
         moves = moves_of(bands)
         strength = np.abs(self.hunger)
@@ -55,35 +57,35 @@ class Plan:
         self.moves = table.take(2 * band + (side >= chances.take(band)))
 
         picks_second = (pick >= values["p_best"]).ravel()
-        self._rosters = [
-            _Roster(swarm, move, self.moves == index, self.hunger, picks_second, values)
+        self._groups = [
+            _MoveGroup(swarm, move, self.moves == index, self.hunger, picks_second, values)
             for index, move in enumerate(moves)
         ]
 
-    def propose(self, step: int, outlook: Outlook) -> np.ndarray:
+    def propose(self, step: int, state: State) -> np.ndarray:
         """Give the new positions in one of the planned iterations."""
-        positions = outlook.positions
-        leaders = outlook.leaders.reshape(-1, positions.shape[1])
+        positions = state.positions
+        leaders = state.leaders.reshape(-1, positions.shape[1])
         proposed = np.empty(positions.shape)
-        for roster in self._rosters:
-            start, stop = roster.edges[step], roster.edges[step + 1]
+        for group in self._groups:
+            start, stop = group.edges[step], group.edges[step + 1]
             if start < stop:
-                who = roster.who[start:stop]
-                proposed[who] = roster.move.formula(
+                indices = group.indices[start:stop]
+                proposed[indices] = group.move.formula(
                     Vultures(
-                        outlook,
-                        who,
-                        roster.run[start:stop],
-                        positions.take(who, 0),
-                        leaders.take(roster.leader[start:stop], 0),
-                        roster.hunger[start:stop],
-                        roster.draws[start:stop],
+                        state,
+                        indices,
+                        group.run[start:stop],
+                        positions.take(indices, 0),
+                        leaders.take(group.leader[start:stop], 0),
+                        group.hunger[start:stop],
+                        group.draws[start:stop],
                     )
                 )
-        return proposed.reshape(outlook.swarm.shape)
+        return proposed.reshape(state.swarm.shape)
 
 
-class _Roster:
+class _MoveGroup:
     """The vultures that make one move; those of iteration i lie between edges i and i + 1."""
 
     def __init__(
@@ -99,8 +101,8 @@ class _Roster:
         slots = np.flatnonzero(chosen)
         self.move = move
         self.edges = slots.searchsorted(np.arange(len(chosen) + 1) * runs * population).tolist()
-        self.who = slots % (runs * population)
-        self.run = self.who // population
+        self.indices = slots % (runs * population)
+        self.run = self.indices // population
         self.leader = picks_second.take(slots) * runs + self.run
         self.hunger = hunger.take(slots)[:, None]
         counts = np.bincount(self.run, minlength=runs).tolist()

@@ -70,7 +70,7 @@ def minimize(
 def strategy_of(method: Method, limits: Limits) -> Strategy:
     """Give the method's way of moving, if the flock is large enough for it."""
     strategy = method.step if isinstance(method.step, Strategy) else Custom(method.step)
-    check_count(f"population of {method.name}", limits.population, strategy.smallest_flock)
+    check_count(f"population of {method.name}", limits.population, strategy.min_population)
     return strategy
 
 
@@ -112,18 +112,18 @@ class Search:
         self.best: list[np.ndarray] = []
         self.spent: list[np.ndarray] = []
         self._strategy = strategy_of(method, limits)
-        self._flight = self._strategy.fly(self.swarm, method.resolve(parameters))
+        self._iterations = self._strategy.iterate(self.swarm, method.resolve(parameters))
         self._frames: list[_Frame] | None = [] if record else None
         self._endings: dict[int, tuple[Stop, int]] = {}
-        self._fly()
-        self._note()
+        self._advance()
+        self._record_iteration()
 
     def step(self) -> None:
         """Make one iteration of every run that has not ended."""
         if self.running:
-            self._fly()
+            self._advance()
             self.swarm.iteration += 1
-            self._note()
+            self._record_iteration()
 
     def results(self) -> list[Found]:
         """Give each run's outcome; one that has not ended counts as cancelled."""
@@ -145,12 +145,12 @@ class Search:
             )
         return found
 
-    # Moves overflow and divide by zero in their ordinary course; confining them mends that.
+    # Moves overflow and divide by zero in their ordinary course; clipping handles the results.
     @np.errstate(all="ignore")
-    def _fly(self) -> None:
-        next(self._flight)
+    def _advance(self) -> None:
+        next(self._iterations)
 
-    def _note(self) -> None:
+    def _record_iteration(self) -> None:
         swarm, limits = self.swarm, self.swarm.limits
         self.best.append(swarm.leaders.best)
         self.spent.append(swarm.spent)
@@ -169,7 +169,7 @@ class Search:
         if np.count_nonzero(runs):
             for run in np.flatnonzero(runs & self.swarm.active).tolist():
                 self._endings[run] = reason, self.swarm.iteration
-            self.swarm.retire(runs)
+            self.swarm.finish(runs)
             self.running = bool(self.swarm.active.any())
 
     def _recording(self, run: int, last: int) -> Recording | None:

@@ -70,7 +70,7 @@ class Swarm:
         self._cost = cost
         self._runs = np.arange(runs)
         self._spent_on_start = 0
-        self._most_spent = 0
+        self._max_spent = 0
         self._all_active = True
         # With few dimensions, numpy is much quicker on these than on broadcast corners.
         self._floor, self._ceiling = (np.tile(x, (population, 1)) for x in (self.low, self.high))
@@ -93,8 +93,8 @@ class Swarm:
         )
         return points
 
-    def progress(self, ahead: int = 1, price: int = 0) -> np.ndarray:
-        """Give τ, (ahead, runs), for the next iterations, at ``price`` evaluations a vulture each.
+    def progress(self, ahead: int = 1, evaluations_each: int = 0) -> np.ndarray:
+        """Give τ, (ahead, runs), for the next iterations, at so many evaluations per vulture.
 
         It is the share used of the iterations, or of the evaluations left after the start,
         whichever is greater.
@@ -104,17 +104,21 @@ class Swarm:
         if self.limits.iterations is not None:
             tau += (self.iteration + steps) / self.limits.iterations
         if self.limits.evaluations is not None:
-            spent = self.spent + steps * price * self.limits.population - self._spent_on_start
+            spent = (
+                self.spent
+                + steps * evaluations_each * self.limits.population
+                - self._spent_on_start
+            )
             tau = np.clip(spent / (self.limits.evaluations - self._spent_on_start), tau, 1)
         return tau
 
-    def confine(self, proposed: np.ndarray) -> np.ndarray:
+    def clip(self, proposed: np.ndarray) -> np.ndarray:
         """Clip a whole flock's new positions to the bounds. NaN keeps the old coordinate."""
         points: np.ndarray = np.maximum(proposed, self._floor)
         np.minimum(points, self._ceiling, out=points)
-        lost = np.isnan(points)
-        if np.count_nonzero(lost):
-            np.copyto(points, self.positions, where=lost)
+        is_nan = np.isnan(points)
+        if np.count_nonzero(is_nan):
+            np.copyto(points, self.positions, where=is_nan)
         return points
 
     def begin(self, candidates: np.ndarray) -> None:
@@ -130,8 +134,8 @@ class Swarm:
 
     def move(self, proposed: np.ndarray, moves: np.ndarray | int) -> None:
         """Move every vulture, better or not. One that the budget does not cover stays."""
-        points = self.confine(proposed)
-        covered = self._covers(self.limits.population)
+        points = self.clip(proposed)
+        covered = self._budget_covers(self.limits.population)
         costs = self.evaluate(points)
         if covered:
             self.positions, self.costs, self.moves = points, costs, moves
@@ -147,7 +151,7 @@ class Swarm:
         self.costs = np.where(where, costs, self.costs)
         self.moves = np.where(where, moves, self.moves)
 
-    def retire(self, runs: np.ndarray) -> None:
+    def finish(self, runs: np.ndarray) -> None:
         """End the marked runs: nothing more is evaluated for them."""
         self.active = self.active & ~runs
         self._all_active = bool(self.active.all())
@@ -158,34 +162,36 @@ class Swarm:
         A point that is not wanted, or is past its run's end or budget, gets NaN.
         """
         runs, count, dimensions = points.shape
-        if wanted is None and self._covers(count):
-            # The copy is the cost function's to spoil.
+        if wanted is None and self._budget_covers(count):
+            # A copy, since the cost function may modify its argument.
             answer = self._cost(points.reshape(-1, dimensions).copy())
             costs = read_costs(answer, runs * count).reshape(runs, count)
-            self.leaders.elect(points, costs, self.spent, None)
+            self.leaders.update(points, costs, self.spent, None)
             self.spent = self.spent + count
-            self._most_spent += count
+            self._max_spent += count
             return costs
-        paid = np.broadcast_to(self.active[:, None], (runs, count))
+        evaluated = np.broadcast_to(self.active[:, None], (runs, count))
         if wanted is not None:
-            paid = paid & wanted
+            evaluated = evaluated & wanted
         if self.limits.evaluations is not None:
-            paid = paid & (self.spent[:, None] + paid.cumsum(axis=1) <= self.limits.evaluations)
+            evaluated = evaluated & (
+                self.spent[:, None] + evaluated.cumsum(axis=1) <= self.limits.evaluations
+            )
         costs = np.full((runs, count), np.nan)
-        if total := int(np.count_nonzero(paid)):
-            costs[paid] = read_costs(self._cost(points[paid]), total).ravel()
-            self.leaders.elect(points, np.fmin(costs, np.inf), self.spent, paid)
-            self.spent = self.spent + paid.sum(axis=1)
-            self._most_spent = int(self.spent.max())
+        if total := int(np.count_nonzero(evaluated)):
+            costs[evaluated] = read_costs(self._cost(points[evaluated]), total).ravel()
+            self.leaders.update(points, np.fmin(costs, np.inf), self.spent, evaluated)
+            self.spent = self.spent + evaluated.sum(axis=1)
+            self._max_spent = int(self.spent.max())
         return costs
 
-    def _covers(self, count: int) -> bool:
+    def _budget_covers(self, count: int) -> bool:
         budget = self.limits.evaluations
-        return self._all_active and (budget is None or self._most_spent + count <= budget)
+        return self._all_active and (budget is None or self._max_spent + count <= budget)
 
 
 class Memory:
-    """The best position that each vulture has itself been at."""
+    """Each vulture's personal best position."""
 
     def __init__(self, swarm: Swarm) -> None:
         self.positions, self._costs = swarm.positions, swarm.costs

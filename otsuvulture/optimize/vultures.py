@@ -7,7 +7,7 @@ import numpy as np
 
 from otsuvulture.optimize import moves
 from otsuvulture.optimize.method import Strategy, Values
-from otsuvulture.optimize.moves import Outlook, Points
+from otsuvulture.optimize.moves import Points, State
 from otsuvulture.optimize.plan import Band, Plan, moves_of
 from otsuvulture.optimize.starts import Start, random_start
 from otsuvulture.optimize.swarm import Memory, Swarm
@@ -59,20 +59,20 @@ class Variant(Strategy):
             phrases["opposite"] = "moves, and then finds the opposite point better"
         return phrases
 
-    def fly(self, swarm: Swarm, values: Values) -> Iterator[None]:
+    def iterate(self, swarm: Swarm, values: Values) -> Iterator[None]:
         swarm.begin(self.start(swarm))
         memory = Memory(swarm)
         _, population, dimensions = swarm.shape
         names = list(self.moves)
         yield
         while True:
-            taus = swarm.progress(self._foresight(swarm), price=1 + self.opposes)
+            taus = swarm.progress(self._planning_horizon(swarm), evaluations_each=1 + self.opposes)
             plan = Plan(swarm, self.bands, taus, values)
             for step, tau in enumerate(taus):
                 positions = swarm.positions.reshape(-1, dimensions)
                 own_best = memory.positions.reshape(-1, dimensions)
-                outlook = Outlook(swarm, positions, swarm.leaders.positions, own_best, tau)
-                proposed, made = plan.propose(step, outlook), plan.moves[step]
+                state = State(swarm, positions, swarm.leaders.positions, own_best, tau)
+                proposed, made = plan.propose(step, state), plan.moves[step]
                 if self.shrinks and (swarm.iteration + 1) % 6 >= 3:
                     proposed = shrink(proposed, swarm.uniform(population, 1), tau[:, None, None])
                     made = names.index("shrink")
@@ -80,18 +80,18 @@ class Variant(Strategy):
                 swarm.move(proposed, made)
                 if self.opposes:
                     r = swarm.uniform(population, 1)
-                    points = swarm.confine(opposite(swarm.positions, r, swarm))
+                    points = swarm.clip(opposite(swarm.positions, r, swarm))
                     costs = swarm.evaluate(points)
                     swarm.accept(costs < swarm.costs, points, costs, names.index("opposite"))
                 if self.remembers:
                     memory.update(swarm)
                 yield
 
-    def _foresight(self, swarm: Swarm) -> int:
+    def _planning_horizon(self, swarm: Swarm) -> int:
         """How many iterations to plan at once."""
         limits = swarm.limits
         if limits.evaluations is not None and any(move.evaluates for move in moves_of(self.bands)):
-            return 1  # τ follows the evaluations, and these moves make their number a chance.
+            return 1  # τ follows the evaluations, and these moves make their number random.
         _, population, dimensions = swarm.shape
         reach = min(_PLANNED_ITERATIONS, max(1, _PLANNED_COORDINATES // (population * dimensions)))
         if limits.iterations is None:

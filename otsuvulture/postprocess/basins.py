@@ -10,7 +10,7 @@ from otsuvulture.strips import strips
 
 @dataclass(frozen=True, eq=False)
 class Basins:
-    """The pixels of a mask, grouped by the peak of a relief that they climb to."""
+    """The pixels of a mask, grouped by the local maximum that they ascend to."""
 
     numbers: np.ndarray
     """The basin of each of the mask's pixels, from 0, in the order of the pixels."""

@@ -1,4 +1,4 @@
-"""Tidying a finished mask. Objects are joined at corners too, so the background is not."""
+"""Filling holes and filtering by size. Objects are 8-connected, and the background 4-connected."""
 
 import math
 
@@ -18,7 +18,7 @@ def without_holes(mask: np.ndarray, valid: np.ndarray | None = None) -> np.ndarr
         filled = np.asarray(padded[1:-1, 1:-1] != 2)
     else:
         count, parts = components(~mask, diagonal=False)
-        filled = _looked_up(~_reach_the_border(parts, count), parts)
+        filled = _apply_lut(~_touches_border(parts, count), parts)
         filled |= mask
     return filled if valid is None else np.logical_and(filled, valid, out=filled)
 
@@ -35,7 +35,7 @@ def without_specks(mask: np.ndarray, least: float) -> np.ndarray:
     def of_strip(rows: slice) -> None:
         wide, own = widened(rows, reach)
         count, parts = components(mask[wide])
-        _looked_up(pixel_counts(parts, count) >= least, parts[own], kept[rows])
+        _apply_lut(pixel_counts(parts, count) >= least, parts[own], kept[rows])
 
     map_strips(of_strip, mask.shape, min_rows=8 * reach if mask.ndim == 2 else len(mask))
     return kept
@@ -49,13 +49,13 @@ def select_objects(
     pixels = pixel_counts(instances, count)
     kept = (pixels >= max(least, 1)) & (pixels <= most)
     if clear_border:
-        kept &= ~(_reach_the_border(instances, count) | cut_by(region, instances, count))
+        kept &= ~(_touches_border(instances, count) | cut_by(region, instances, count))
     keep_objects(instances, kept)
 
 
 def keep_objects(instances: np.ndarray, kept: np.ndarray) -> None:
     """Drop the objects whose numbers are not marked, and renumber the rest, in place."""
-    _looked_up((kept.cumsum() * kept).astype(np.int32), instances, instances)
+    _apply_lut((kept.cumsum() * kept).astype(np.int32), instances, instances)
 
 
 def pixel_counts(labels: np.ndarray, count: int) -> np.ndarray:
@@ -70,7 +70,7 @@ def pixel_counts(labels: np.ndarray, count: int) -> np.ndarray:
     return counts
 
 
-def _reach_the_border(labels: np.ndarray, count: int) -> np.ndarray:
+def _touches_border(labels: np.ndarray, count: int) -> np.ndarray:
     reaches = np.zeros(count, bool)
     is_flat = labels.ndim == 3 and len(labels) == 1
     for axis in range(is_flat, labels.ndim):
@@ -78,7 +78,7 @@ def _reach_the_border(labels: np.ndarray, count: int) -> np.ndarray:
     return reaches
 
 
-def _looked_up(table: np.ndarray, labels: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
+def _apply_lut(table: np.ndarray, labels: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
     """Give ``table[labels]``, without numpy's copy of the labels in eight bytes each."""
     out = np.empty(labels.shape, table.dtype) if out is None else out
     for rows in strips(labels.shape):

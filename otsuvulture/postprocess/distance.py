@@ -1,4 +1,4 @@
-"""How far a mask's pixels lie from the background, and so how wide its objects are."""
+"""The Euclidean distance transform of a mask, and the object size that it implies."""
 
 import math
 from itertools import count
@@ -9,8 +9,8 @@ import numpy as np
 from otsuvulture.strips import tall
 
 _MEDIAN_DEPTH = 1 - math.sqrt(0.5)  # of a disc's pixels below its rim, in radii
-_SAMPLED = 1 << 20  # A larger mask is measured on about so many pixels, in bands.
-_BANDS, _WIDEST = 4, 24
+_SAMPLED_PIXELS = 1 << 20  # A larger mask is measured on about so many pixels, in bands.
+_BANDS, _MAX_BAND_RADIUS = 4, 24
 
 
 def distance_map(mask: np.ndarray, spacing: tuple[float, ...]) -> np.ndarray:
@@ -57,7 +57,9 @@ def typical_radius(mask: np.ndarray) -> float:
         return 0
     stride = 1
     while True:
-        rows = max(4 * _WIDEST, _SAMPLED // _BANDS // len(flat[0, ::stride])) * stride
+        rows = (
+            max(4 * _MAX_BAND_RADIUS, _SAMPLED_PIXELS // _BANDS // len(flat[0, ::stride])) * stride
+        )
         middles = used[(2 * np.arange(_BANDS) + 1) * len(used) // (2 * _BANDS)].tolist()
         bands = [flat[max(0, each - rows // 2) : each + rows // 2] for each in middles]
         bands = [flat] if _BANDS * rows >= len(flat) else bands
@@ -66,7 +68,7 @@ def typical_radius(mask: np.ndarray) -> float:
         # Depths count from the centres of the background's pixels, half a pixel past the rim.
         radius = (float(np.median(depths)) - 0.3) / _MEDIAN_DEPTH if depths.size else 0
         # Wide objects need taller bands, which they can afford by skipping pixels.
-        if radius <= _WIDEST or len(bands) == 1:
+        if radius <= _MAX_BAND_RADIUS or len(bands) == 1:
             return stride * radius
         stride *= 4
 

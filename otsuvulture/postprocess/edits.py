@@ -10,7 +10,7 @@ from otsuvulture.components import components
 from otsuvulture.postprocess.cleanup import keep_objects, pixel_counts
 
 UNKNOWN, BACKGROUND, OBJECT = 0, 1, 2
-"""What strokes say of a pixel."""
+"""The labels that strokes give a pixel."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +45,7 @@ class Stroke:
 def stroke_marks(
     strokes: Iterable[Stroke], planes: Sequence[int], shape: tuple[int, ...]
 ) -> np.ndarray:
-    """Give what the latest stroke says of each pixel of a plane, or of a volume of ``planes``."""
+    """Label each pixel of a plane, or of a volume of ``planes``, by its latest stroke."""
     marks = np.zeros((len(planes), *shape[-2:]), np.uint8)
     for stroke in strokes:
         box, covered = stroke.footprint(shape[-2:])

@@ -1,7 +1,7 @@
-"""Cutting touching objects apart, where a neck in the outline or a dark seam is evidence for it.
+"""A watershed that splits touching objects at a neck in the outline or at a dark seam.
 
-The relief is the log of the distance to the background, plus some of the log of the brightness.
-Its basins are joined again unless the saddle between two lies well below the lower peak. Being a
+The elevation is the log of the distance to the background, plus some of the log of the brightness.
+Its basins are merged unless the saddle between two lies well below the lower peak. Being a
 difference of logs, that depth holds for objects of any size.
 """
 
@@ -44,12 +44,12 @@ def split_objects(
     solid = ~without_specks(~mask, _MIN_HOLE * typical_pixels(radius, spacing))
     distance = _smoothed(distance_map(solid, spacing), _DISTANCE_SIGMA, radius, spacing)[mask]
     brightness, texture = _log_brightness(mask, grey, is_dark, radius, spacing)
-    relief = np.log1p(distance) + _BRIGHTNESS_WEIGHT * brightness
+    elevation = np.log1p(distance) + _BRIGHTNESS_WEIGHT * brightness
     del solid, brightness
-    basins = find_basins(mask, relief, spacing)
-    joined = _merge_basins(basins, relief, distance, _TEXTURE_WEIGHT * texture**2, radius, spacing)[
-        basins.numbers
-    ]
+    basins = find_basins(mask, elevation, spacing)
+    joined = _merge_basins(
+        basins, elevation, distance, _TEXTURE_WEIGHT * texture**2, radius, spacing
+    )[basins.numbers]
     firsts = np.full(len(basins.peaks), len(joined), np.int32)
     np.minimum.at(firsts, joined, np.arange(len(joined), dtype=firsts.dtype))
     numbers = np.empty(len(firsts), np.int32)
@@ -95,14 +95,14 @@ def _log_brightness(
 
 def _merge_basins(
     basins: Basins,
-    relief: np.ndarray,
+    elevation: np.ndarray,
     distance: np.ndarray,
     min_depth: float,
     radius: float,
     spacing: tuple[float, ...],
 ) -> np.ndarray:
-    """Give each basin the one that it is joined to, from the highest saddle down."""
-    peaks, radii = relief[basins.peaks].tolist(), distance[basins.peaks].tolist()
+    """Give each basin the one that it is merged into, from the highest saddle down."""
+    peaks, radii = elevation[basins.peaks].tolist(), distance[basins.peaks].tolist()
     sizes, parents = np.bincount(basins.numbers).tolist(), list(range(len(peaks)))
     smallest = _MIN_PART * typical_pixels(radius, spacing)
 

@@ -21,7 +21,7 @@ from otsuvulture.threshold.chains import Corners
 
 # Bounds are single precision, for speed. At worst a band's roundings lose 13 epsilon times the
 # squared extent of the points, and eight classes have six bands between corners.
-_ROUNDING = 96 * float(np.finfo(np.float32).eps)
+_ROUNDING_ERROR = 96 * float(np.finfo(np.float32).eps)
 _CELLS_AT_ONCE = 48
 
 
@@ -41,11 +41,11 @@ class Pruner:
         self._terms = (np.column_stack([sums, count]) / criterion.total[0]).astype(np.float32)
 
         extent = np.abs(points).max(axis=0)
-        self._margin = _ROUNDING * float(extent @ extent)
+        self._margin = _ROUNDING_ERROR * float(extent @ extent)
         # A cell is a row: its centre, then half its size, across and along the line.
         self._cells = [np.array([[0, 0, *extent]])] * (classes - 2)
         self.layers = [np.arange(len(count))] * (classes - 1)
-        self.ceilings = [np.full(len(count), np.inf)] * (classes - 1)
+        self.upper_bounds = [np.full(len(count), np.inf)] * (classes - 1)
         """For each corner in ``layers``, a bound on the chains that pass through it."""
         self.total_variance = float(self._spread.sum())
 
@@ -71,9 +71,9 @@ class Pruner:
 
         before = self._corners.first[layers[0]].astype(np.float32)
         for band, rest in enumerate(after):
-            ceiling = before + rest
-            alive = ceiling >= floor
-            layers[band], self.ceilings[band] = layers[band][alive], ceiling[alive]
+            bound = before + rest
+            alive = bound >= floor
+            layers[band], self.upper_bounds[band] = layers[band][alive], bound[alive]
             if band == len(self._cells):
                 break
             reached, through = [], []

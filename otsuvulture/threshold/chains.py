@@ -68,8 +68,8 @@ def best_chain(
     return float(best.max()), [int(layer[at]) for layer, at in zip(layers, places, strict=True)]
 
 
-def polish(corners: Corners, chain: Sequence[int], reach: int = 6) -> tuple[float, list[int]]:
-    """Climb from a chain to one that no joint move of ``reach`` levels improves."""
+def local_search(corners: Corners, chain: Sequence[int], reach: int = 6) -> tuple[float, list[int]]:
+    """Hill-climb from a chain to one that no joint move of ``reach`` levels improves."""
     variance = -np.inf
     while True:
         nearby = [

@@ -80,9 +80,9 @@ class Criterion:
         class" and "the darkest class" hold pixels whenever there is a split at all.
         """
         splits = [(s, t) for s, t in pairs if 0 < self.tables[0, s, t] < self.total[0]]
-        corners = [self._tighten(s, t) for s, t in splits or [(LEVELS - 1, LEVELS - 1)]]
+        corners = [self._shrink_to_occupied(s, t) for s, t in splits or [(LEVELS - 1, LEVELS - 1)]]
         return tuple(corners + corners[-1:] * (len(pairs) - len(corners)))
 
-    def _tighten(self, s: int, t: int) -> tuple[int, int]:
+    def _shrink_to_occupied(self, s: int, t: int) -> tuple[int, int]:
         counts = self.tables[0, : s + 1, : t + 1]
         return int(counts[:, -1].argmax()), int(counts[-1].argmax())

@@ -6,15 +6,15 @@ import numpy as np
 
 from otsuvulture.errors import Cancel, Progress
 from otsuvulture.threshold.bounds import Pruner
-from otsuvulture.threshold.chains import Corners, best_chain, polish
+from otsuvulture.threshold.chains import Corners, best_chain, local_search
 from otsuvulture.threshold.criterion import LEVELS, Criterion, Pairs
 
 # Different splits can be equally good, as in a symmetric image, and differ by rounding alone.
-_TIE = 1e-14
+_TIE_TOLERANCE = 1e-14
 # These steer the speed and never the answer.
 _ROUNDS = 6
-_TIGHTENING = 4
-_PROMISING = 150
+_TOLERANCE_DIVISOR = 4
+_BEAM_WIDTH = 150
 
 
 def exhaustive_search(
@@ -31,25 +31,25 @@ def exhaustive_search(
     """
     if classes == 2:
         surface = criterion.surface()
-        s, t = divmod(int(np.argmax(surface >= surface.max() * (1 - _TIE))), LEVELS)
+        s, t = divmod(int(np.argmax(surface >= surface.max() * (1 - _TIE_TOLERANCE))), LEVELS)
         return ((s, t),)
 
     report = progress or (lambda _done, _total: None)
     corners = Corners(criterion)
-    layers = _narrow(corners, classes, cancel, lambda done, total: report(50 * done // total, 100))
+    layers = _prune(corners, classes, cancel, lambda done, total: report(50 * done // total, 100))
     _, chain = best_chain(
         corners, layers, cancel, lambda done, total: report(50 + 50 * done // total, 100)
     )
     return criterion.canonical(corners.pairs(chain))
 
 
-def _narrow(
+def _prune(
     corners: Corners, classes: int, cancel: Cancel | None, progress: Progress
 ) -> list[np.ndarray]:
     """Prune the corners for as long as a round of that is cheaper than trying all their pairs."""
     pruner = Pruner(corners, classes)
-    spread = np.unique(np.linspace(0, len(corners.s) - 1, 3 * _PROMISING).astype(np.intp))
-    known, _ = polish(corners, best_chain(corners, [spread] * (classes - 1))[1])
+    spread = np.unique(np.linspace(0, len(corners.s) - 1, 3 * _BEAM_WIDTH).astype(np.intp))
+    known, _ = local_search(corners, best_chain(corners, [spread] * (classes - 1))[1])
     tolerance = (pruner.total_variance - known) / 2
     for done in range(_ROUNDS):
         progress(done, _ROUNDS)
@@ -57,12 +57,12 @@ def _narrow(
         if pruner.refine(tolerance) > pairs:
             break
         pruner.prune(known, cancel)
-        promising = [
-            np.sort(layer[np.argsort(ceiling)[-_PROMISING:]])
-            for layer, ceiling in zip(pruner.layers, pruner.ceilings, strict=True)
+        beam = [
+            np.sort(layer[np.argsort(bound)[-_BEAM_WIDTH:]])
+            for layer, bound in zip(pruner.layers, pruner.upper_bounds, strict=True)
         ]
-        variance, chain = best_chain(corners, promising)
+        variance, chain = best_chain(corners, beam)
         if np.isfinite(variance):
-            known = max(known, polish(corners, chain)[0])
-        tolerance /= _TIGHTENING
+            known = max(known, local_search(corners, chain)[0])
+        tolerance /= _TOLERANCE_DIVISOR
     return pruner.layers

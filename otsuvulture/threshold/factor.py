@@ -21,7 +21,7 @@ def with_factor(report: Report, factor: float, is_dark: bool) -> Report:
 def scaled_pairs(report: Report, factors: np.ndarray, is_dark: bool) -> np.ndarray:
     """Give the (factors, pairs, 2) levels that lie so many times as far from the background.
 
-    That is the mean of the class farthest from the objects, so an image's offset has no say.
+    That is the mean of the class farthest from the objects, so an image's offset has no effect.
     """
     pairs, levels = np.array(report.chosen.pairs), np.arange(LEVELS)
     is_lowest = is_dark == report.scale.is_reversed

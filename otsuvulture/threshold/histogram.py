@@ -12,11 +12,11 @@ from otsuvulture.threshold.criterion import LEVELS
 
 # OpenCV's 8-bit blur divides in fixed or single precision. The tests show that it rounds every
 # possible sum correctly up to this window.
-_LARGEST_QUICK_WINDOW = 15
+_MAX_QUICK_WINDOW = 15
 # OpenCV adds 8-bit pixels up in int32, which holds 255 times the square of this.
-_LARGEST_INT32_WINDOW = 2901
+_MAX_INT32_WINDOW = 2901
 # calcHist counts in float32, which is exact up to here.
-_LARGEST_COUNT = 1 << 24
+_MAX_COUNT = 1 << 24
 _MIRROR = cv2.BORDER_REFLECT
 
 Window = int | tuple[int, ...]
@@ -55,7 +55,7 @@ def neighbourhood_mean(
     >>> neighbourhood_mean(np.array([[0, 0, 90]], np.uint8), 3).tolist()
     [[0, 30, 60]]
     """
-    if valid is None and isinstance(window, int) and window <= _LARGEST_QUICK_WINDOW:
+    if valid is None and isinstance(window, int) and window <= _MAX_QUICK_WINDOW:
         return cv2.blur(levels, (window, window), borderType=_MIRROR)
     return np.asarray(exact_mean(levels, window, valid) + 0.5, np.uint8)
 
@@ -86,7 +86,7 @@ def _box_sum(terms: np.ndarray, sides: tuple[int, ...]) -> np.ndarray:
         # A running sum would carry one huge value's rounding along the rest of its line.
         ones = np.ones(width), np.ones(height)
         return cv2.sepFilter2D(terms.astype(float), -1, *ones, borderType=_MIRROR)
-    if terms.dtype != np.uint8 or max(sides) > _LARGEST_INT32_WINDOW:
+    if terms.dtype != np.uint8 or max(sides) > _MAX_INT32_WINDOW:
         terms = terms.astype(float)
     return cv2.boxFilter(terms, cv2.CV_64F, (width, height), normalize=False, borderType=_MIRROR)
 
@@ -130,8 +130,8 @@ def count_pairs(levels: np.ndarray, window: Window, valid: np.ndarray | None = N
     def count(rows: slice, means: np.ndarray) -> None:
         pixels, means = levels[rows].reshape(1, -1), means.reshape(1, -1)
         chosen = None if valid is None else valid[rows].reshape(1, -1).view(np.uint8)
-        for start in range(0, pixels.size, _LARGEST_COUNT):
-            part = np.s_[:, start : start + _LARGEST_COUNT]
+        for start in range(0, pixels.size, _MAX_COUNT):
+            part = np.s_[:, start : start + _MAX_COUNT]
             counts = cv2.calcHist(
                 [pixels[part], means[part]],
                 [0, 1],

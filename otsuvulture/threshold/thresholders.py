@@ -72,7 +72,7 @@ class Exhaustive(Thresholder):
 
 @dataclass(frozen=True)
 class SwarmSearch(Thresholder):
-    """A swarm's best guess; ``keywords`` are those of ``minimize``."""
+    """A swarm's best solution; ``keywords`` are those of ``minimize``."""
 
     classes: int
     keywords: Mapping[str, Any]

@@ -25,7 +25,7 @@ def finish(study, **options):
 
 @pytest.mark.parametrize("jobs", [1, 7])
 def test_every_run_equals_minimize_whatever_the_jobs(jobs, monkeypatch):
-    monkeypatch.setattr(studies, "_WORTH_WORKERS", 0)
+    monkeypatch.setattr(studies, "_MIN_PARALLEL_WORK", 0)
     monkeypatch.setattr(studies, "run_tasks", two_workers(studies.run_tasks))
     study = Study.create(PROBLEMS, ["avoa", "hweavoa", "ci-avoa"], 3, LIMITS, seed=4)
     results = finish(study, jobs=jobs)
@@ -60,7 +60,7 @@ def test_a_run_on_an_image_equals_segment():
 
 
 def test_a_method_of_ones_own_need_not_pickle(monkeypatch):
-    monkeypatch.setattr(studies, "_WORTH_WORKERS", 0)
+    monkeypatch.setattr(studies, "_MIN_PARALLEL_WORK", 0)
     still = ov.Method("still", lambda flock: flock.positions)
     assert finish(Study.create(PROBLEMS, [still, "de"], 2, LIMITS), jobs=2).count == 8
 

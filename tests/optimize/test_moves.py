@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from otsuvulture.optimize import Limits, choquet, draws, moves
-from otsuvulture.optimize.moves import Outlook, Vultures
+from otsuvulture.optimize.moves import State, Vultures
 from otsuvulture.optimize.swarm import Swarm
 
 BOUNDS = [(-4.0, 9.0), (0.5, 3.0), (-7.0, -1.0)]
@@ -26,19 +26,19 @@ def make_vultures(move, rng):
     swarm.begin(swarm.scale(rng.random(swarm.shape)))
     positions, leaders = swarm.positions.reshape(-1, 3), swarm.leaders.positions
     memory = swarm.scale(rng.random(positions.shape))
-    outlook = Outlook(swarm, positions, leaders, memory, np.array([0.3, 0.8]))
+    state = State(swarm, positions, leaders, memory, np.array([0.3, 0.8]))
     run = WHO // POPULATION
     hunger = rng.uniform(-2, 2, (len(WHO), 1))
     drawn = move.draw(rng, len(WHO), 3, VALUES)
-    return Vultures(outlook, WHO, run, positions[WHO], leaders[WHO % 2, run], hunger, drawn)
+    return Vultures(state, WHO, run, positions[WHO], leaders[WHO % 2, run], hunger, drawn)
 
 
 def by_hand(v, i, j):
     """What every formula gives for coordinate j of vulture i, from the draws r that it has."""
     run, (lb, ub), r = WHO[i] // POPULATION, BOUNDS[j], v.draws[i].tolist()
     x, big_r, f = float(v.x[i, j]), float(v.leader[i, j]), float(v.hunger[i, 0])
-    tau, own = [0.3, 0.8][run], float(v.outlook.memory[WHO[i], j])
-    a1, a2 = (b - f * b * x / (b - x**2) for b in v.outlook.leaders[:, run, j].tolist())
+    tau, own = [0.3, 0.8][run], float(v.state.memory[WHO[i], j])
+    a1, a2 = (b - f * b * x / (b - x**2) for b in v.state.leaders[:, run, j].tolist())
     w1, w3 = (1 + cos(pi * tau)) / 2, 0.5 + 0.3 * tau**2
 
     def d(draw, target=big_r):
@@ -58,9 +58,7 @@ def by_hand(v, i, j):
         "gather": lambda: (a1 + a2) / 2,
         "Lévy attack": lambda: big_r - abs(big_r - x) * f * r[j],
         "β move": lambda: lb + (ub - lb) * r[0],
-        "hunger move": lambda: (
-            (r[0] - f) * v.outlook.swarm.positions[run, int(r[1] * POPULATION), j]
-        ),
+        "hunger move": lambda: (r[0] - f) * v.state.swarm.positions[run, int(r[1] * POPULATION), j],
         "disturbed follow": lambda: big_r * (1 - r[0]) - d(r[1]) * f * r[0],
         "disturbed roam": lambda: big_r * r[0] - f + r[1] * ((ub - lb) * r[2] + lb),
         "remembering follow": lambda: big_r - d(r[0], w1 * big_r + (1 - w1) * own) * f,
@@ -88,7 +86,7 @@ def test_a_move_equals_its_formula(move, rng):
 @pytest.mark.parametrize("move", every_move(choquet))
 def test_a_fused_move_is_the_choquet_integral_of_its_two_candidates(move, rng):
     v = make_vultures(move, rng)
-    swarm, (low, high) = v.outlook.swarm, np.array(BOUNDS).T
+    swarm, (low, high) = v.state.swarm, np.array(BOUNDS).T
     pairs = np.clip(expected(move, v).swapaxes(1, 2), low, high)
     fused = move.formula(v)
     for i, (a, b) in enumerate(pairs):

@@ -5,7 +5,7 @@ import pytest
 
 from otsuvulture.benchmark.problems.suites import find_suite
 from otsuvulture.optimize import METHODS, Limits, Search, minimize, starts
-from otsuvulture.optimize.plan import appetite
+from otsuvulture.optimize.plan import hunger_amplitude
 from otsuvulture.optimize.swarm import Swarm
 from otsuvulture.optimize.vultures import opposite, shrink
 
@@ -24,7 +24,7 @@ def recorded(method, **options):
 
 def test_appetite_equals_its_formula():
     by_hand = (2 * 0.3 + 1) * (1 - 0.4) - 1.5 * (sin(pi * 0.2) ** 2.5 + cos(pi * 0.2) - 1)
-    assert appetite(0.4, 0.3, -1.5) == pytest.approx(by_hand)
+    assert hunger_amplitude(0.4, 0.3, -1.5) == pytest.approx(by_hand)
 
 
 def test_the_after_steps_equal_their_formulas():

@@ -71,7 +71,7 @@ def test_more_classes_equal_brute_force_on_few_levels(seed, classes):
 def test_pruning_never_loses_the_optimum(monkeypatch, seed):
     rng = np.random.default_rng(seed)
     # With few starting corners the first chain is often poor, so the bounds have to do the work.
-    monkeypatch.setattr("otsuvulture.threshold.exhaustive._PROMISING", 2)
+    monkeypatch.setattr("otsuvulture.threshold.exhaustive._BEAM_WIDTH", 2)
     texture = cv2.GaussianBlur(rng.normal(size=(24, 24)), (0, 0), rng.uniform(0.3, 2))
     shaped = texture ** (1 + seed % 3)
     levels = cv2.normalize(shaped, None, 0, int(rng.integers(25, 60)), cv2.NORM_MINMAX, cv2.CV_8U)

@@ -12,7 +12,7 @@ from otsuvulture.benchmark.problems.problem import Problem
 Function = Callable[[np.ndarray], np.ndarray]
 
 _SHIFT_SEED = 2021  # Arbitrary, but fixed: it defines the shifted problems.
-_MOST_SHIFT = 0.8  # Of the half-width, which keeps the optimum off the bounds.
+_MAX_SHIFT = 0.8  # Of the half-width, which keeps the optimum off the bounds.
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Scalable:
         point = np.random.default_rng(_SHIFT_SEED).uniform(-1, 1, dimensions)
         if self.function is f.schwefel_2_26:
             return self.at * np.where(point < np.median(point), -1, 1)
-        return _MOST_SHIFT * self.half_width * point
+        return _MAX_SHIFT * self.half_width * point
 
     def shifted(self, dimensions: int) -> Problem:
         """The same function with its optimum off the origin and off the diagonal."""

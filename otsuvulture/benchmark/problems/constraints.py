@@ -28,9 +28,16 @@ def constrained(
     decode: Decode = np.asarray,
 ) -> Problem:
     """Pose a design, given its best known cost."""
-    cost, spell = partial(_feasible_first, design, decode), partial(_spell, decode)
+    cost, format_solution = partial(_feasible_first, design, decode), partial(_format, decode)
     return Problem(
-        name, cost, bounds, optimum, TOLERANCE, relative=True, ceiling=_CEILING, spell=spell
+        name,
+        cost,
+        bounds,
+        optimum,
+        TOLERANCE,
+        relative=True,
+        ceiling=_CEILING,
+        format_solution=format_solution,
     )
 
 
@@ -53,5 +60,5 @@ def _feasible_first(
     return ranked
 
 
-def _spell(decode: Decode, x: np.ndarray) -> str:
+def _format(decode: Decode, x: np.ndarray) -> str:
     return coordinates(decode(x[None])[0])

@@ -80,6 +80,6 @@ DESIGNS = (
         2.700857148886e-12,
         TOLERANCE,
         relative=True,
-        spell=_teeth,
+        format_solution=_teeth,
     ),
 )

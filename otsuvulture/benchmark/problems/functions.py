@@ -59,7 +59,7 @@ def griewank(x: np.ndarray) -> Costs:
     return sphere(x) / 4000 - np.cos(x / np.sqrt(np.arange(1, x.shape[1] + 1))).prod(axis=1) + 1
 
 
-def _wall(x: np.ndarray, edge: float) -> Costs:
+def _penalty(x: np.ndarray, edge: float) -> Costs:
     return 100 * sphere(np.maximum(np.abs(x) - edge, 0) ** 2)
 
 
@@ -67,14 +67,14 @@ def penalized_1(x: np.ndarray) -> Costs:
     y = 1 + (x + 1) / 4
     ripple, miss = 10 * np.sin(np.pi * y) ** 2, (y - 1) ** 2
     total = ripple[:, 0] + (miss[:, :-1] * (1 + ripple[:, 1:])).sum(axis=1) + miss[:, -1]
-    return np.pi / x.shape[1] * total + _wall(x, 10)
+    return np.pi / x.shape[1] * total + _penalty(x, 10)
 
 
 def penalized_2(x: np.ndarray) -> Costs:
     ripple, miss = np.sin(3 * np.pi * x) ** 2, (x - 1) ** 2
     last = miss[:, -1] * (1 + np.sin(2 * np.pi * x[:, -1]) ** 2)
     total = ripple[:, 0] + (miss[:, :-1] * (1 + ripple[:, 1:])).sum(axis=1) + last
-    return 0.1 * total + _wall(x, 5)
+    return 0.1 * total + _penalty(x, 5)
 
 
 _HOLES = np.array([(a, b) for b in range(-32, 33, 16) for a in range(-32, 33, 16)])

@@ -10,7 +10,7 @@ from otsuvulture.optimize import Cost
 
 
 def coordinates(x: np.ndarray) -> str:
-    """Spell a position out as a JSON list, which reads back exactly."""
+    """Format a position as a JSON list, which reads back exactly."""
     return str(x.tolist())
 
 
@@ -32,7 +32,7 @@ class Problem:
         tolerance: a run hits the optimum when its gap is no more than this.
         relative: whether the gap is a share of the optimum, or a plain difference.
         ceiling: costs from here up mark a design that breaks a constraint.
-        spell: writes a position as the solution that it stands for.
+        format_solution: writes a position as the solution that it stands for.
         unshifted: the name of the problem of which this is a shifted copy.
         exhaustive: set for images, whose cost is their between-class variance negated.
     """
@@ -44,7 +44,7 @@ class Problem:
     tolerance: float = 1e-8
     relative: bool = False
     ceiling: float = inf
-    spell: Callable[[np.ndarray], str] = coordinates
+    format_solution: Callable[[np.ndarray], str] = coordinates
     unshifted: str | None = None
     exhaustive: Exhaustive | None = None
 

@@ -35,9 +35,9 @@ def threshold_problem(
         optimum=-exact.variance,
         tolerance=HIT,
         relative=True,
-        spell=partial(_spell_position, thresholds, image.scale),
+        format_solution=partial(_format_position, thresholds, image.scale),
         exhaustive=Exhaustive(
-            _spell(exact.pairs, image.scale), exact.seconds, LEVELS**2 if classes == 2 else None
+            _format(exact.pairs, image.scale), exact.seconds, LEVELS**2 if classes == 2 else None
         ),
     )
 
@@ -53,9 +53,9 @@ def study_title(settings: Settings) -> str:
     return f"Swarms against the exact thresholds ({', '.join(values)})"
 
 
-def _spell_position(thresholds: ThresholdProblem, scale: Scale, x: np.ndarray) -> str:
-    return _spell(thresholds.criterion.canonical(thresholds.pairs(x)), scale)
+def _format_position(thresholds: ThresholdProblem, scale: Scale, x: np.ndarray) -> str:
+    return _format(thresholds.criterion.canonical(thresholds.pairs(x)), scale)
 
 
-def _spell(pairs: Pairs, scale: Scale) -> str:
+def _format(pairs: Pairs, scale: Scale) -> str:
     return spell_thresholds(scale.pairs_to_units(pairs))

@@ -22,7 +22,7 @@ SIGNATURES = {
 SUFFIXES = ".nii .nii.gz"
 GZIPPED = True
 
-_LONGEST_HEADER = 540  # NIfTI-2's
+_MAX_HEADER_BYTES = 540  # NIfTI-2's
 _LENGTHS = {1: "m", 2: "mm", 3: "µm"}  # by the codes in xyzt_units
 _SECONDS = {8: 1, 16: 1e-3, 24: 1e-6}
 _CIFTI_INTENTS = range(3000, 3100)
@@ -45,7 +45,7 @@ def open_source(stream: BinaryIO, _resources: ExitStack) -> Source:
         stream.seek(position)
         return bytearray(stream.read(size))
 
-    header = parse_header(bytes(read(0, _LONGEST_HEADER)))
+    header = parse_header(bytes(read(0, _MAX_HEADER_BYTES)))
     dtype = _sample_type(header, stream.name)
     series = _series(header, colour=bool(dtype.shape))
     slope, intercept = header.get_slope_inter()

@@ -21,7 +21,7 @@ _SAMPLES = {0: 1, 2: 3, 4: 2, 6: 4}  # by colour type
 _SUB_FILTER = 1
 _HEADER_END = 33  # the signature's 8 bytes and the IHDR chunk's 25
 _END = b"\0\0\0\0IEND\xaeB`\x82"
-_LARGEST_QUICK_BYTES = 1 << 25  # Bounds the memory that the quick way's copies take.
+_MAX_QUICK_BYTES = 1 << 25  # Bounds the memory that the quick way's copies take.
 
 
 def open_source(stream: BinaryIO, resources: ExitStack) -> Source:
@@ -41,8 +41,8 @@ def open_source(stream: BinaryIO, resources: ExitStack) -> Source:
     def decode(_index: int) -> Pixels:
         stream.seek(0)
         contents = stream.read()
-        if is_plain and 0 < height * width * pixel_bytes <= _LARGEST_QUICK_BYTES:
-            # libpng has the last word on a file that is out of the ordinary.
+        if is_plain and 0 < height * width * pixel_bytes <= _MAX_QUICK_BYTES:
+            # Any unusual file falls back to libpng.
             with suppress(imagecodecs.DeflateError, ValueError):
                 pixels = _decode_quickly(contents, spans, (height, width, pixel_bytes), bits)
                 return oriented(pixels, orientation)

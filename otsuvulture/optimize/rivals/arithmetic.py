@@ -19,7 +19,7 @@ class Arithmetic(Strategy):
     def moves(self) -> Mapping[str, str]:
         return {"calculate": "gains by scaling or shifting the best position"}
 
-    def fly(self, swarm: Swarm, values: Values) -> Iterator[None]:
+    def iterate(self, swarm: Swarm, values: Values) -> Iterator[None]:
         swarm.begin(random_start(swarm))
         anchor = swarm.low + values["mu"] * (swarm.high - swarm.low)
         while True:

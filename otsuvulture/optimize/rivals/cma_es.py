@@ -21,14 +21,14 @@ class CovarianceAdaptation(Strategy):
     into the box, and it learns from where they were drawn.
     """
 
-    smallest_flock = 4
+    min_population = 4
     libraries = ("cmaes",)
 
     @property
     def moves(self) -> Mapping[str, str]:
         return {"sample": "is drawn from a Gaussian fitted to the better half"}
 
-    def fly(self, swarm: Swarm, values: Values) -> Iterator[None]:
+    def iterate(self, swarm: Swarm, values: Values) -> Iterator[None]:
         from cmaes import CMA
 
         _, n, d = swarm.shape

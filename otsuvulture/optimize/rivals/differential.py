@@ -38,13 +38,13 @@ def binomial_crossover(swarm: Swarm, count: int, rate: np.ndarray | float) -> np
 class Evolution(Strategy):
     """DE/rand/1/bin, a generation at a time."""
 
-    smallest_flock = 4
+    min_population = 4
 
     @property
     def moves(self) -> Mapping[str, str]:
         return {"trial": "is replaced by a cross with three others that is no worse"}
 
-    def fly(self, swarm: Swarm, values: Values) -> Iterator[None]:
+    def iterate(self, swarm: Swarm, values: Values) -> Iterator[None]:
         n = swarm.limits.population
         swarm.begin(random_start(swarm))
         while True:

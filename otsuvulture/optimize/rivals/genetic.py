@@ -32,7 +32,7 @@ class Genetic(Strategy):
     def moves(self) -> Mapping[str, str]:
         return {"child": "is replaced by a better child of two tournaments' winners"}
 
-    def fly(self, swarm: Swarm, values: Values) -> Iterator[None]:
+    def iterate(self, swarm: Swarm, values: Values) -> Iterator[None]:
         _, n, d = swarm.shape
         swarm.begin(random_start(swarm))
         while True:
@@ -43,7 +43,7 @@ class Genetic(Strategy):
             near, far = np.where(side < 0.5, (mother, father), (father, mother))
             children = np.where(mates & (gene < 0.5), simulated_binary(near, far, spread), mother)
             mutation = polynomial_step(step) * (swarm.high - swarm.low)
-            _survive(swarm, swarm.confine(children + (mutates < values["p_mutate"]) * mutation))
+            _survive(swarm, swarm.clip(children + (mutates < values["p_mutate"]) * mutation))
 
 
 def _tournament(swarm: Swarm) -> Points:

@@ -35,7 +35,7 @@ class Grasshoppers(Strategy):
     def moves(self) -> Mapping[str, str]:
         return {"hop": "lands by the best position, pushed and pulled by all the others"}
 
-    def fly(self, swarm: Swarm, values: Values) -> Iterator[None]:
+    def iterate(self, swarm: Swarm, values: Values) -> Iterator[None]:
         swarm.begin(random_start(swarm))
         while True:
             yield

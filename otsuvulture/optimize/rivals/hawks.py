@@ -33,7 +33,7 @@ class Hawks(Strategy):
             "Lévy dive": "follows a failed dive with a Lévy step, and gains by it",
         }
 
-    def fly(self, swarm: Swarm, values: Values) -> Iterator[None]:
+    def iterate(self, swarm: Swarm, values: Values) -> Iterator[None]:
         _, n, d = swarm.shape
         swarm.begin(random_start(swarm))
         while True:
@@ -41,7 +41,7 @@ class Hawks(Strategy):
             proposed, moves = _propose(swarm)
             levy = swarm.draw(lambda generator: draws.levy(generator, n, d, values))
             zigzag = proposed + swarm.uniform(n, d) * levy
-            points = swarm.confine(proposed)
+            points = swarm.clip(proposed)
             costs = swarm.evaluate(points)
             failed = (moves == _DIVE) & (costs >= swarm.costs)
             swarm.moves = STAYED

@@ -24,7 +24,7 @@ class Jackals(Strategy):
     def moves(self) -> Mapping[str, str]:
         return {"hunt": "goes to the mean of a step about each leader"}
 
-    def fly(self, swarm: Swarm, values: Values) -> Iterator[None]:
+    def iterate(self, swarm: Swarm, values: Values) -> Iterator[None]:
         _, n, d = swarm.shape
         swarm.begin(random_start(swarm))
         while True:

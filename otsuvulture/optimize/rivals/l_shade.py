@@ -18,7 +18,7 @@ _ARCHIVE_RATE = 2.6
 _LAST_SIZE = 4
 _SPREAD = 0.1
 
-_GREATEST_GAIN = 1e300  # Stands for an infinite one, and can still be summed.
+_MAX_GAIN = 1e300  # Stands for an infinite one, and can still be summed.
 
 _TRIAL, _DROPPED = range(2)
 
@@ -92,7 +92,7 @@ class ShrinkingEvolution(Strategy):
     that a number of iterations is worth as much here as to the other methods.
     """
 
-    smallest_flock = _LAST_SIZE
+    min_population = _LAST_SIZE
 
     @property
     def moves(self) -> Mapping[str, str]:
@@ -101,7 +101,7 @@ class ShrinkingEvolution(Strategy):
             "dropped": "has left the flock, and is shown on a remaining member",
         }
 
-    def fly(self, swarm: Swarm, values: Values) -> Iterator[None]:
+    def iterate(self, swarm: Swarm, values: Values) -> Iterator[None]:
         runs, n, d = swarm.shape
         swarm.begin(random_start(swarm))
         history, archive = SuccessHistory(runs), Archive(runs, d)
@@ -138,7 +138,7 @@ def _generation(
     trials = np.where(binomial_crossover(swarm, size, drawn[..., 1:]), mutants, x)
     tried = swarm.evaluate(trials)
     better, wins = tried < costs, tried <= costs
-    history.learn(drawn, np.where(better, np.fmin(costs - tried, _GREATEST_GAIN), 0))
+    history.learn(drawn, np.where(better, np.fmin(costs - tried, _MAX_GAIN), 0))
     archive.add(swarm, x, better)
     # The swarm's arrays keep their size, so a dropped member is shown on one that remains.
     source = np.tile(np.arange(n) % size, (runs, 1))

@@ -23,7 +23,7 @@ class Moths(Strategy):
             "last flame": "spirals about the last flame that is still lit",
         }
 
-    def fly(self, swarm: Swarm, values: Values) -> Iterator[None]:
+    def iterate(self, swarm: Swarm, values: Values) -> Iterator[None]:
         _, n, d = swarm.shape
         swarm.begin(random_start(swarm))
         flames, costs, moths = swarm.positions, swarm.costs, np.arange(n)

@@ -17,7 +17,7 @@ class Particles(Strategy):
     def moves(self) -> Mapping[str, str]:
         return {"fly": "keeps some speed, pulled to its own best place and the flock's"}
 
-    def fly(self, swarm: Swarm, values: Values) -> Iterator[None]:
+    def iterate(self, swarm: Swarm, values: Values) -> Iterator[None]:
         swarm.begin(random_start(swarm))
         memory, velocity = Memory(swarm), np.zeros(swarm.shape)
         while True:

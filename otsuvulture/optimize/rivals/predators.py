@@ -31,7 +31,7 @@ class Predators(Strategy):
             "eddy": "makes a long jump or a drift that is no worse",
         }
 
-    def fly(self, swarm: Swarm, values: Values) -> Iterator[None]:
+    def iterate(self, swarm: Swarm, values: Values) -> Iterator[None]:
         swarm.begin(random_start(swarm))
         while True:
             yield

@@ -14,7 +14,7 @@ class RandomSearch(Strategy):
     def moves(self) -> Mapping[str, str]:
         return {"guess": "jumps to a random place"}
 
-    def fly(self, swarm: Swarm, values: Values) -> Iterator[None]:
+    def iterate(self, swarm: Swarm, values: Values) -> Iterator[None]:
         swarm.begin(random_start(swarm))
         while True:
             yield

@@ -20,7 +20,7 @@ class Salps(Strategy):
             "trail": "goes halfway to the salp ahead",
         }
 
-    def fly(self, swarm: Swarm, values: Values) -> Iterator[None]:
+    def iterate(self, swarm: Swarm, values: Values) -> Iterator[None]:
         _, n, d = swarm.shape
         swarm.begin(random_start(swarm))
         leaders = max(n // 2, 1)

@@ -52,13 +52,13 @@ def keep_better(
     swarm: Swarm, proposed: np.ndarray, moves: np.ndarray | int, wanted: np.ndarray | None = None
 ) -> None:
     """Try new positions, or only the ``wanted`` ones, and move the members that gain."""
-    points = swarm.confine(proposed)
+    points = swarm.clip(proposed)
     costs = swarm.evaluate(points, wanted)
     swarm.accept(costs < swarm.costs, points, costs, moves)
 
 
 def keep_no_worse(swarm: Swarm, proposed: np.ndarray, moves: np.ndarray | int) -> None:
     """Try new positions, and take a tie too, so that the flock can cross a plateau."""
-    points = swarm.confine(proposed)
+    points = swarm.clip(proposed)
     costs = swarm.evaluate(points)
     swarm.accept(costs <= swarm.costs, points, costs, moves)

@@ -17,7 +17,7 @@ class Tunicates(Strategy):
     def moves(self) -> Mapping[str, str]:
         return {"jet": "steps about the best position, then halfway to the one ahead"}
 
-    def fly(self, swarm: Swarm, values: Values) -> Iterator[None]:
+    def iterate(self, swarm: Swarm, values: Values) -> Iterator[None]:
         _, n, d = swarm.shape
         swarm.begin(random_start(swarm))
         while True:

@@ -26,7 +26,7 @@ class Universes(Strategy):
             "elite": "becomes a copy of the flock's best",
         }
 
-    def fly(self, swarm: Swarm, values: Values) -> Iterator[None]:
+    def iterate(self, swarm: Swarm, values: Values) -> Iterator[None]:
         _, n, d = swarm.shape
         swarm.begin(random_start(swarm))
         is_elite = np.arange(n) == 0

@@ -31,7 +31,7 @@ class Whales(Strategy):
             "bubble net": "spirals towards the best position",
         }
 
-    def fly(self, swarm: Swarm, values: Values) -> Iterator[None]:
+    def iterate(self, swarm: Swarm, values: Values) -> Iterator[None]:
         _, n, d = swarm.shape
         swarm.begin(random_start(swarm))
         while True:

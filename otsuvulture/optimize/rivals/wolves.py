@@ -13,13 +13,13 @@ from otsuvulture.optimize.swarm import Swarm
 class Wolves(Strategy):
     """The three best positions so far lead."""
 
-    smallest_flock = 3
+    min_population = 3
 
     @property
     def moves(self) -> Mapping[str, str]:
         return {"encircle": "goes to the mean of a step about each of the three best"}
 
-    def fly(self, swarm: Swarm, values: Values) -> Iterator[None]:
+    def iterate(self, swarm: Swarm, values: Values) -> Iterator[None]:
         swarm.begin(random_start(swarm))
         pack, costs = swarm.positions, swarm.costs
         while True:

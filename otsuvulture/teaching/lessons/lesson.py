@@ -1,7 +1,7 @@
 """What a lesson is made of: steps, their controls, and experiments.
 
 A step's text holds only what is true in general. What depends on the image or on chance is in
-the findings, which its experiment words from the figures that it has just computed.
+the findings, which its experiment writes from the figures that it has just computed.
 """
 
 from abc import ABC, abstractmethod

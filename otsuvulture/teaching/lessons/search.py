@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _ITERATIONS, _ITERATIONS_SHOWN = 100, 10
 _POPULATION = 30  # As in the studies of the test functions.
-_MOST_PATHS = 40  # More would hide the map.
+_MAX_PATHS = 40  # More would hide the map.
 _BAND_MOVES = {
     "explore": ("follow", "roam"),
     "contest": ("siege", "spiral"),
@@ -89,7 +89,7 @@ class Moves(Experiment):
         axes = figure.subplot_mosaic([list(self.paths), ["hunger"] * 2], height_ratios=(3, 1))
         for name, paths in self.paths.items():
             number, plane = recording.move_names.index(name), axes[name]
-            style, shown = panels.move_style(name, number), paths[:: 1 + len(paths) // _MOST_PATHS]
+            style, shown = panels.move_style(name, number), paths[:: 1 + len(paths) // _MAX_PATHS]
             panels.draw_contours(plane, replay.image)
             lines = LineCollection(list(shown), colors=style["color"], linewidths=0.9, alpha=0.6)
             plane.add_collection(lines, autolim=False)

@@ -29,7 +29,9 @@ BUDGET, RUNS, DIMENSIONS = 10_000, 15, 30  # The budget is about that of the def
 
 _LIMITS = Limits(Settings().population, Settings().iterations, BUDGET)
 _TRIES = 3
-_BIASED = 100  # The factor by which a moved optimum must raise the error to be called a bias.
+_MIN_BIAS_FACTOR = (
+    100  # The factor by which a moved optimum must raise the error to be called a bias.
+)
 _SIDES = ((-0.2, VERMILION, "o"), (0.2, SKY, "s"))  # The swarm's and random search's.
 
 
@@ -87,8 +89,8 @@ class AgainstCertainty(Experiment):
         self.hits = {k: len(hit_times(each)) for k, each in runs.items()}
         for k in sorted({2, most}):
             yield (
-                f"With {k} classes, exhaustive search took {spell_seconds(self.exhaustive[k])} "
-                f"and is certain. {METHODS[method].title} took {spell_seconds(self.swarm[k])}, "
+                f"With {k} classes, exhaustive search took {format_seconds(self.exhaustive[k])} "
+                f"and is certain. {METHODS[method].title} took {format_seconds(self.swarm[k])}, "
                 f"and is exact in {self.hits[k]} of {RUNS} runs."
             )
         yield "The times are rough: they were taken on this computer, beside its other work."
@@ -111,12 +113,12 @@ class AgainstCertainty(Experiment):
         axes.plot(classes, list(self.exhaustive.values()), "s-", color=GREEN, label=title)
         for k, hits in self.hits.items():
             swarm, exact = self.swarm[k], self.exhaustive[k]
-            _note(axes, f"{spell_seconds(swarm)}\n{hits}/{RUNS} exact", (k, swarm), swarm >= exact)
-            _note(axes, spell_seconds(exact), (k, exact), swarm < exact)
+            _note(axes, f"{format_seconds(swarm)}\n{hits}/{RUNS} exact", (k, swarm), swarm >= exact)
+            _note(axes, format_seconds(exact), (k, exact), swarm < exact)
         axes.margins(x=0.08)
         seconds = [*self.swarm.values(), *self.exhaustive.values()]
         axes.set(xticks=classes, yscale="log", ylim=(min(seconds) / 3, max(seconds) * 3))
-        axes.yaxis.set_major_formatter(lambda value, _: spell_seconds(value))
+        axes.yaxis.set_major_formatter(lambda value, _: format_seconds(value))
         axes.minorticks_off()
         axes.grid(True, axis="y")
         axes.set_axisbelow(True)
@@ -136,8 +138,10 @@ class CentreBias(Experiment):
 
         errors = {name: (error(centred, name), error(shifted, name)) for name in USUAL_METHODS}
         self.errors, self.tolerance = errors, centred.tolerance
-        biased = [name for name, (before, after) in errors.items() if after > _BIASED * before]
-        yield f"Over {_BIASED} times worse once the optimum is moved: {_titles(biased)}."
+        biased = [
+            name for name, (before, after) in errors.items() if after > _MIN_BIAS_FACTOR * before
+        ]
+        yield f"Over {_MIN_BIAS_FACTOR} times worse once the optimum is moved: {_titles(biased)}."
         yield f"Not so: {_titles([name for name in errors if name not in biased])}."
         winner = METHODS[min(errors, key=lambda name: errors[name][1])].title
         yield f"The lowest median error on the moved {function.name} function is {winner}'s."
@@ -164,10 +168,10 @@ class CentreBias(Experiment):
         figure.legend(loc="outside lower center", ncols=2, fontsize=9)
 
 
-def spell_seconds(seconds: float) -> str:
+def format_seconds(seconds: float) -> str:
     """Give a time with two significant digits.
 
-    >>> spell_seconds(0.01234), spell_seconds(0.456), spell_seconds(2.34)
+    >>> format_seconds(0.01234), format_seconds(0.456), format_seconds(2.34)
     ('12 ms', '460 ms', '2.3 s')
     """
     rounded = float(f"{seconds:.2g}")

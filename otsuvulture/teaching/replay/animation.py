@@ -31,9 +31,9 @@ MOST_SHOWN = 200
 
 _DOTS_PER_INCH = 96  # Of a screen that is not scaled.
 _TAIL = 0.35  # The share of an iteration's time that a vulture's tail trails by.
-_LONGEST_TAIL = 22  # Levels.
+_MAX_TAIL = 22  # Levels.
 _CAPTIONS = (28, 48)  # Pixels of room above and below the panels.
-_LONGEST_HEADLINE, _LONGEST_THRESHOLDS, _LONGEST_TICK = 80, 24, 5  # Characters that have room.
+_MAX_HEADLINE, _MAX_THRESHOLDS, _MAX_TICK = 80, 24, 5  # Characters that have room.
 
 
 class Animation:
@@ -99,7 +99,7 @@ class Animation:
         else:
             image = replay.image.preprocessed
             panels.draw_tinted_histogram(axes, image.histogram, image.scale)
-        if any(len(tick.get_text()) > _LONGEST_TICK for tick in axes.get_yticklabels()):
+        if any(len(tick.get_text()) > _MAX_TICK for tick in axes.get_yticklabels()):
             axes.tick_params("y", labelrotation=90)
         names = replay.recording.move_names
         self._styles = [panels.move_style(name, number, ink) for number, name in enumerate(names)]
@@ -152,8 +152,8 @@ class Animation:
         figure, settings = self._figure, self._replay.settings
         top, bottom = (pixels / height for pixels in _CAPTIONS)
         title = f"{method_title(settings)} on {self._replay.image.name}, seed {settings.seed}"
-        if len(title) > _LONGEST_HEADLINE:
-            title = f"{title[: _LONGEST_HEADLINE - 30]}…{title[-29:]}"
+        if len(title) > _MAX_HEADLINE:
+            title = f"{title[: _MAX_HEADLINE - 30]}…{title[-29:]}"
         figure.text(0.012, 1 - top / 2, plain(title), va="center", fontsize=11, weight="bold")
         return [
             figure.text(0.988, 1 - top / 2, "", va="center", ha="right", animated=True),
@@ -172,8 +172,8 @@ class Animation:
             heights = np.abs(hunger[moves == move])
             line.set_data(np.full(len(heights), frame), heights)
         self._borders.set_data(*class_borders(pairs))
-        words = f"Iteration {frame:,} of {replay.last:,}", plain(narrate(replay, frame))
-        for caption, text in zip(self._captions, words, strict=False):
+        texts = f"Iteration {frame:,} of {replay.last:,}", plain(narrate(replay, frame))
+        for caption, text in zip(self._captions, texts, strict=False):
             caption.set_text(text)
         self._paint(self._progress, self._cursor, *self._hungers, self._borders, *self._captions)
         self._frame, self._backdrop = frame, self._snapshot()
@@ -185,7 +185,7 @@ class Animation:
             colours.astype(np.uint8)[np.where(mask != self._exact_mask, 2, mask)]
         )
         spelt = spell_thresholds(scale.pairs_to_units(pairs))
-        self._thresholds.set_text(f"best at {spelt}" if len(spelt) <= _LONGEST_THRESHOLDS else "")
+        self._thresholds.set_text(f"best at {spelt}" if len(spelt) <= _MAX_THRESHOLDS else "")
         self._canvas.restore_region(self._still)
         self._paint(self._picture, self._thresholds)
         self._pairs, self._masked = pairs, self._snapshot()
@@ -194,17 +194,17 @@ class Animation:
         recording = self._replay.recording
         span = [max(frame - 1, 0), frame]
         before, after = as_points(recording.positions[span, :MOST_SHOWN])
-        heads = _glide(before, after, share)
-        trails = _glide(before, after, max(share - _TAIL, 0)) - heads
+        heads = _interpolate(before, after, share)
+        trails = _interpolate(before, after, max(share - _TAIL, 0)) - heads
         lengths = np.linalg.norm(trails, axis=-1, keepdims=True)
-        ends = heads + trails * (_LONGEST_TAIL / np.maximum(lengths, _LONGEST_TAIL))
+        ends = heads + trails * (_MAX_TAIL / np.maximum(lengths, _MAX_TAIL))
         tails = np.stack((heads, ends, np.full_like(heads, np.nan)), axis=2)
         moves = recording.moves[frame, :MOST_SHOWN]
         for move, (tail, members) in enumerate(zip(self._tails, self._members, strict=True)):
             tail.set_data(*tails[moves == move].reshape(-1, 2).T)
             members.set_data(*heads[moves == move].reshape(-1, 2).T)
         old, new = as_points(recording.leaders[span])
-        for ring, points in zip(self._leaders, _glide(old, new, share), strict=True):
+        for ring, points in zip(self._leaders, _interpolate(old, new, share), strict=True):
             ring.set_data(*points.T)
         self._paint(*self._tails, *self._members, *self._leaders, self._optimum)
 
@@ -235,6 +235,6 @@ def _moving(axes: Axes, **style: Any) -> Line2D:
     return line
 
 
-def _glide(before: np.ndarray, after: np.ndarray, share: float) -> np.ndarray:
+def _interpolate(before: np.ndarray, after: np.ndarray, share: float) -> np.ndarray:
     """Go a share of the time along straight lines, starting and ending gently."""
     return np.asarray(before + (after - before) * share**2 * (3 - 2 * share))

@@ -18,9 +18,12 @@ MOST_BYTES = 1_500_000
 USUAL_SHOWN, MOST_SHOWN = 24, 200
 
 # Each iteration is a glide, as (share of the way, milliseconds); its last picture is held.
-_GLIDE = ((0.25, 70), (0.45, 70), (0.62, 70), (0.8, 70), (1.0, 420))
-_LINGER = 2000  # Milliseconds on the first picture and on the last.
-_FLAT_COLOURS, _TWINS = 48, 7  # Colours kept exactly; levels within which two count as one.
+_TWEEN_FRAMES = ((0.25, 70), (0.45, 70), (0.62, 70), (0.8, 70), (1.0, 420))
+_END_PAUSES = 2000  # Milliseconds on the first picture and on the last.
+_FLAT_COLOURS, _COLOUR_TOLERANCE = (
+    48,
+    7,
+)  # Colours kept exactly; levels within which two count as one.
 
 
 def check_gif_name(path: PathLike) -> None:
@@ -70,9 +73,9 @@ def pick_frames(replay: Replay, count: int) -> list[int]:
 def _encode(
     animation: Animation, frames: Sequence[int], cancel: Cancel | None, progress: Progress | None
 ) -> bytes:
-    glides = [(frame - 1 + share, pause) for frame in frames for share, pause in _GLIDE]
-    moments, pauses = (list(column) for column in zip((0.0, _LINGER), *glides, strict=True))
-    pauses[-1] = _LINGER
+    glides = [(frame - 1 + share, pause) for frame in frames for share, pause in _TWEEN_FRAMES]
+    moments, pauses = (list(column) for column in zip((0.0, _END_PAUSES), *glides, strict=True))
+    pauses[-1] = _END_PAUSES
     palette = _palette(animation, moments)
 
     def picture(number: int) -> Image.Image:
@@ -100,6 +103,6 @@ def _palette(animation: Animation, moments: Sequence[float]) -> Image.Image:
     palette = sheet.quantize(255 - _FLAT_COLOURS, Image.Quantize.MAXCOVERAGE)
     colours = np.concatenate((flat, np.reshape(palette.getpalette() or [], (-1, 3))))
     # Pillow matches colours only to within a few levels, so a near twin would tint the paper.
-    twins = np.abs(colours[:, None] - colours).max(axis=2) < _TWINS
+    twins = np.abs(colours[:, None] - colours).max(axis=2) < _COLOUR_TOLERANCE
     palette.putpalette(colours[~np.tril(twins, -1).any(axis=1)].ravel().tolist())
     return palette

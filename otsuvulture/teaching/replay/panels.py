@@ -29,8 +29,8 @@ LEADER_STYLE: dict[str, Any] = {
     "path_effects": [withStroke(linewidth=3, foreground=OUTLINE)],
 }
 
-_SHARES = (0, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99, 0.999, 1)  # Crowded, since the top is flat.
-_MOST_DOTS = 12_000  # Of a longer run, every n-th hunger is drawn.
+_CONTOUR_LEVELS = (0, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99, 0.999, 1)  # Crowded, since the top is flat.
+_MAX_DOTS = 12_000  # Of a longer run, every n-th hunger is drawn.
 
 # By the last word of its name, so that a variant's version of a move looks like the original.
 _MARKERS = {
@@ -69,8 +69,8 @@ def draw_contours(axes: Axes, image: ReducedImage) -> None:
     """Show the two-class criterion as a contour map, in shares of its optimum."""
     preprocessed = image.preprocessed
     surface = draw_surface(axes, preprocessed.histogram, preprocessed.scale).T
-    shades = [to_rgba(SLATE, alpha) for alpha in np.linspace(0.08, 0.9, len(_SHARES) - 1)]
-    steps = BoundaryNorm(np.array(_SHARES), len(shades), clip=True)
+    shades = [to_rgba(SLATE, alpha) for alpha in np.linspace(0.08, 0.9, len(_CONTOUR_LEVELS) - 1)]
+    steps = BoundaryNorm(np.array(_CONTOUR_LEVELS), len(shades), clip=True)
     axes.images[-1].set(
         data=surface / surface.max(),
         cmap=ListedColormap(shades),
@@ -83,7 +83,7 @@ def draw_contours(axes: Axes, image: ReducedImage) -> None:
 def draw_colour_bar(axes: Axes) -> None:
     """Add a colour bar to the contours."""
     bar = axes.figure.colorbar(axes.images[-1], cax=axes.inset_axes((1.02, 0, 0.025, 1)))
-    bar.set_ticks(_SHARES, labels=[f"{100 * share:g}%" for share in _SHARES])
+    bar.set_ticks(_CONTOUR_LEVELS, labels=[f"{100 * share:g}%" for share in _CONTOUR_LEVELS])
     bar.ax.tick_params(length=0)
 
 
@@ -113,9 +113,9 @@ def draw_hunger(axes: Axes, replay: Replay) -> None:
         place = axes.get_yaxis_transform()
         axes.text(1.015, (low + high) / 2, name, transform=place, fontsize=8, va="center")
     frames = np.broadcast_to(np.arange(len(hunger))[:, None], hunger.shape)
-    stride = 1 + hunger.size // _MOST_DOTS
+    stride = 1 + hunger.size // _MAX_DOTS
     dots = frames.ravel()[::stride], hunger.ravel()[::stride]
-    size = 2 if hunger.size > _MOST_DOTS / 3 else 4
+    size = 2 if hunger.size > _MAX_DOTS / 3 else 4
     axes.plot(*dots, ".", color=SLATE, markersize=size, markeredgewidth=0, alpha=0.7)
     axes.set_ylim(0, top)
     _label_time(axes, replay, "Hunger |F| picks the move")

@@ -19,8 +19,8 @@ BANDS = ("explore", "contest", "attack")
 BAND_EDGES = (1.0, 0.5)  # AVOA's own limits on |F|.
 
 _REDUCED_SIDE = 512  # Pixels; more than the panel of the mask shows.
-_MOST_RECORDED_ITERATIONS = 100_000
-_MOST_RECORDED_COORDINATES = 10_000_000  # 80 MB of positions.
+_MAX_RECORDED_ITERATIONS = 100_000
+_MAX_RECORDED_COORDINATES = 10_000_000  # 80 MB of positions.
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,7 +140,7 @@ def record_run(
 def _check_length(image: Preprocessed, settings: Settings, cancel: Cancel | None) -> None:
     """Refuse a run whose recording would fill the memory."""
     coordinates = settings.population * 2 * (settings.classes - 1)
-    most = min(_MOST_RECORDED_ITERATIONS, _MOST_RECORDED_COORDINATES // coordinates)
+    most = min(_MAX_RECORDED_ITERATIONS, _MAX_RECORDED_COORDINATES // coordinates)
     length = settings.iterations
     if settings.evaluations is not None:
         length = min(length, settings.evaluations // settings.population)

@@ -78,9 +78,9 @@ def ij_default(counts: np.ndarray) -> int:
 
 
 def min_error(counts: np.ndarray) -> int:
-    """Fit a bell curve to each class, and move the threshold to where they cross, until it rests.
+    """Fit a Gaussian to each class, and move the threshold to their crossing until it converges.
 
-    This is the paper's iterative form, started from the mean. It also rests where the curves do
+    This is the paper's iterative form, started from the mean. It also stops where the curves do
     not cross, or a class has no spread. ImageJ's sums overflow on large images, and these do not.
     """
     sizes, means = class_sums(counts), class_means(counts)

@@ -14,13 +14,13 @@ from otsuvulture.threshold.classic.splits import (
 
 # Sahoo, Wilkins and Yeager: two thresholds agree within this many levels. The three get these
 # weights, by whether the lower two agree and whether the upper two do.
-_AGREEING = 5
+_AGREEMENT_LEVELS = 5
 _WEIGHTS = {(True, False): (0, 1, 3), (False, True): (3, 1, 0)}
 _EVEN_WEIGHTS = 1, 2, 1
 
 
 def li(counts: np.ndarray) -> int:
-    """Move the threshold from the mean to the logarithmic mean of its classes' means, to rest.
+    """Iterate the threshold, from the mean, to the logarithmic mean of its classes' means.
 
     That minimises the cross entropy between the image and its two-level copy. It depends on
     where zero lies, and scikit-image moves zero to the darkest pixel.
@@ -49,7 +49,7 @@ def yen(counts: np.ndarray) -> int:
 def renyi_entropy(counts: np.ndarray) -> int:
     """Blend the thresholds that maximise the Rényi entropies of orders 1/2, 1 and 2."""
     found = np.sort([_max_renyi(counts, 0.5), max_entropy(counts), yen(counts)])
-    lower_agree, upper_agree = (np.diff(found) <= _AGREEING).tolist()
+    lower_agree, upper_agree = (np.diff(found) <= _AGREEMENT_LEVELS).tolist()
     weights = np.array(_WEIGHTS.get((lower_agree, upper_agree), _EVEN_WEIGHTS))
     below, _, not_above = counts.cumsum()[found] / counts.sum()
     shares = (not_above - below) * weights / 4 + (below, 0, 1 - not_above)

@@ -6,7 +6,7 @@ from otsuvulture.optimize.method import Parameter
 from otsuvulture.threshold.classic.method import LocalMethod
 
 _WHITE = 255
-_GREATEST_DEVIATION = _WHITE / 2
+_MAX_DEVIATION = _WHITE / 2
 
 # The defaults of the radius, the offset and Sauvola's k are from benchmarks/local_methods.py.
 _RADIUS = Parameter(
@@ -21,7 +21,7 @@ _FLAT = "the share of the mean by which an object must stand out from flat surro
 
 def sauvola(mean: np.ndarray, deviation: np.ndarray, k: float) -> np.ndarray:
     """Lower the threshold from the mean by a share that shrinks as the contrast grows."""
-    return np.asarray(mean * (1 + k * (deviation / _GREATEST_DEVIATION - 1)))
+    return np.asarray(mean * (1 + k * (deviation / _MAX_DEVIATION - 1)))
 
 
 def niblack(mean: np.ndarray, deviation: np.ndarray, k: float, offset: float) -> np.ndarray:

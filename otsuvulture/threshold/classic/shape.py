@@ -6,7 +6,7 @@ from otsuvulture.threshold.classic.method import GlobalMethod, NoThresholdError
 from otsuvulture.threshold.criterion import LEVELS
 
 # As in ImageJ. By then the smoothing has a standard deviation of 82 levels.
-_MOST_SMOOTHINGS = 10_000
+_MAX_SMOOTHINGS = 10_000
 
 
 def intermodes(counts: np.ndarray) -> int:
@@ -43,7 +43,7 @@ def _bimodal(counts: np.ndarray) -> np.ndarray:
     """Take running means of three levels until exactly two peaks are left."""
     padded = np.pad(counts, 1)
     smooth = padded[1:-1]
-    for _ in range(_MOST_SMOOTHINGS + 1):
+    for _ in range(_MAX_SMOOTHINGS + 1):
         if len(_peaks(smooth)) == 2:
             return smooth
         smooth[:] = (padded[:-2] + smooth + padded[2:]) / 3

@@ -9,7 +9,7 @@ IS_LOWER = LEVEL[:, None] >= LEVEL
 """Whether a level lies in the lower class, indexed ``[threshold, level]``."""
 
 # Splits that are equally good, as in a symmetric histogram, differ by rounding alone.
-_TIE = 1e-13
+_TIE_TOLERANCE = 1e-13
 
 
 def class_sums(terms: np.ndarray) -> np.ndarray:
@@ -31,7 +31,7 @@ def is_split(counts: np.ndarray) -> np.ndarray:
 def best_split(scores: np.ndarray, counts: np.ndarray) -> int:
     """Give the lowest threshold of the greatest score, among those that split the pixels."""
     scores = np.where(is_split(counts), scores, -np.inf)
-    return int(np.argmax(scores >= scores.max() - _TIE * abs(scores.max())))
+    return int(np.argmax(scores >= scores.max() - _TIE_TOLERANCE * abs(scores.max())))
 
 
 def nearest(level: np.ndarray) -> np.ndarray:

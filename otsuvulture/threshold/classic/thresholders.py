@@ -21,12 +21,12 @@ from otsuvulture.threshold.report import Report, Solution
 from otsuvulture.threshold.thresholders import Thresholder, scored
 
 # OpenCV adds 8-bit pixels' squares up in int32, which holds 255² times the square of this.
-_LARGEST_INT32_WINDOW = 181
+_MAX_INT32_WINDOW = 181
 # Mid-grey, so that the negative of a page, whose ink is darker than that, is left as it is.
-_DIMMEST_OBJECTS = 128
+_MIN_OBJECT_LEVEL = 128
 # The standard deviation to which the background may be stretched: about a fifth of what Sauvola's
 # default asks of an object, so that an empty frame stays empty.
-_WIDEST_BACKGROUND = 8
+_MAX_BACKGROUND_DEVIATION = 8
 _ROUNDING_VARIANCE = 1 / 12
 
 
@@ -92,7 +92,7 @@ class Local(Thresholder):
             levels = image.levels[plane][wide]
             valid = None if image.valid is None else image.valid[plane][wide]
             page = levels if table is None else cv2.LUT(levels, table)
-            mean, deviation = _surroundings(page, valid, 2 * radius + 1, own)
+            mean, deviation = _local_statistics(page, valid, 2 * radius + 1, own)
             threshold = self.method.threshold(mean, deviation, **constants)
             # A flat area ties with its own mean. It is background, unless it is as dark as can be.
             is_bright = ((page[own] < threshold) | (page[own] == 0)) != self.dark
@@ -104,7 +104,7 @@ class Local(Thresholder):
 
 
 def _negative(histogram: np.ndarray) -> np.ndarray:
-    """Give the table that turns high objects into ink, brightening a dim image first.
+    """Give the look-up table that turns high objects into ink, brightening a dim image first.
 
     Ink has to be darker than its paper by a share of the paper's level. In the plain negative of
     an image that uses a tenth of the range, nothing is.
@@ -113,18 +113,18 @@ def _negative(histogram: np.ndarray) -> np.ndarray:
     (split,) = multi_otsu(counts, 2)
     background, objects = class_means(counts)[:, split]
     spread = np.sqrt(class_means(counts, (LEVEL - background) ** 2)[0, split] + _ROUNDING_VARIANCE)
-    gain = max(1, min(_DIMMEST_OBJECTS / max(objects, 1), _WIDEST_BACKGROUND / spread))
+    gain = max(1, min(_MIN_OBJECT_LEVEL / max(objects, 1), _MAX_BACKGROUND_DEVIATION / spread))
     return np.asarray((LEVELS - 1 - nearest(LEVEL * gain)).clip(0), np.uint8)
 
 
-def _surroundings(
+def _local_statistics(
     page: np.ndarray, valid: np.ndarray | None, window: int, rows: slice
 ) -> tuple[np.ndarray, np.ndarray]:
     """Give the mean and the standard deviation of the valid pixels around those of some rows."""
 
     def total(terms: np.ndarray, squared: bool = False) -> np.ndarray:
         add = cv2.sqrBoxFilter if squared else cv2.boxFilter
-        terms = terms.astype(float) if squared and window > _LARGEST_INT32_WINDOW else terms
+        terms = terms.astype(float) if squared and window > _MAX_INT32_WINDOW else terms
         return np.asarray(add(terms, cv2.CV_64F, (window, window), normalize=False)[rows])
 
     count = window**2 if valid is None else total(valid.view(np.uint8)).clip(1)

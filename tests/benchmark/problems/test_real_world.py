@@ -69,7 +69,7 @@ def test_a_shape_that_cannot_be_built_is_infeasible():
 def test_a_design_is_spelt_in_its_own_sizes():
     problem = PROBLEMS["planetary-gears"]
     found = np.array([35.2, 26, 24.6, 24, 14, 87, 2.6, 1, 5.8])
-    assert problem.spell(found) == "[35.0, 26.0, 25.0, 24.0, 14.0, 87.0, 3.0, 1.75, 3.0]"
+    assert problem.format_solution(found) == "[35.0, 26.0, 25.0, 24.0, 14.0, 87.0, 3.0, 1.75, 3.0]"
 
 
 def test_a_search_finds_the_pulleys_narrow_band_of_equal_belts():

@@ -119,7 +119,7 @@ def test_the_gear_train_has_whole_teeth():
     problem, x = DESIGNS["gear-train"], np.array([43.2, 15.8, 19.4, 49])
     assert problem.cost(x[None])[0] == pytest.approx(problem.optimum, rel=1e-9, abs=0)
     assert problem.optimum == pytest.approx(2.70e-12, rel=1e-3, abs=0)
-    assert problem.spell(x) == "[43, 16, 19, 49]"
+    assert problem.format_solution(x) == "[43, 16, 19, 49]"
 
 
 def test_exactly_the_designs_that_break_a_constraint_have_no_gap(rng):

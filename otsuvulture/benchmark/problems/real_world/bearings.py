@@ -4,7 +4,7 @@ import numpy as np
 
 from otsuvulture.benchmark.problems.constraints import Design, constrained, whole
 
-_GUARD = 1e-5  # The competition's code has this in three places, and its optimum depends on it.
+_EPSILON = 1e-5  # The competition's code has this in three places, and its optimum depends on it.
 
 
 def thrust_bearing(x: np.ndarray) -> Design:
@@ -13,10 +13,10 @@ def thrust_bearing(x: np.ndarray) -> Design:
     density, spin = 0.0307, 2 * np.pi * 750 / 60
     warming = 2 * (10 ** ((10.04 - np.log10(np.log10(8.122e6 * viscosity + 0.8))) / 3.55) - 560)
     friction = 9336 * flow * density * 0.5 * warming
-    film = spin**2 * np.pi * viscosity * (radius**4 - recess**4) / (2 * friction) - _GUARD
+    film = spin**2 * np.pi * viscosity * (radius**4 - recess**4) / (2 * friction) - _EPSILON
     area, log_ratio = np.pi * (radius**2 - recess**2), np.log(radius / recess)
     pressure = 6 * viscosity * flow * log_ratio / (np.pi * film**3)
-    load = pressure * area / (2 * (log_ratio - _GUARD))
+    load = pressure * area / (2 * (log_ratio - _EPSILON))
     return (flow * pressure / 0.7 + friction) / 12, [
         1 - load / 101_000,
         pressure / 1000 - 1,
@@ -24,7 +24,7 @@ def thrust_bearing(x: np.ndarray) -> Design:
         1 - film / 0.001,
         recess - radius,
         density * flow / (386.4 * pressure * 2 * np.pi * radius * film) - 0.001,
-        load / (area + _GUARD) / 5000 - 1,
+        load / (area + _EPSILON) / 5000 - 1,
     ]
 
 

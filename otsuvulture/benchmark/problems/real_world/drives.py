@@ -4,7 +4,7 @@ import numpy as np
 
 from otsuvulture.benchmark.problems.constraints import Design, constrained, whole
 
-_EQUAL = 1e-4  # How nearly an equality must hold, by the competition's rules.
+_EQUALITY_TOLERANCE = 1e-4  # How nearly an equality must hold, by the competition's rules.
 
 _MODULES = np.array([1.75, 2, 2.25, 2.5, 2.75, 3])
 
@@ -101,7 +101,7 @@ def step_cone_pulley(x: np.ndarray) -> Design:
     return weight, [
         *(2 - tension_ratios),
         *(1 - watts / (0.75 * 745.6998)),
-        *(np.abs(belts[1:] - belts[0]) - _EQUAL),
+        *(np.abs(belts[1:] - belts[0]) - _EQUALITY_TOLERANCE),
     ]
 
 

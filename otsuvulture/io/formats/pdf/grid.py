@@ -8,11 +8,11 @@ from otsuvulture.io.formats.pdf.contents import Contents, Matrix, Picture
 
 RENDERING_DPI = 300
 
-_LEAST_SHARE_ALONE = 0.05  # A bank card is 7% of an A4 page.
-_LEAST_SHARE_WITH_MARKS = 0.75  # A scan within margins of half an inch is 80% of a Letter page.
-_LEAST_DPI_WITH_MARKS = 99  # Screen resolutions, to 96 dpi, are backdrops, and too coarse for type.
-_LEAST_SHARE_OF_LAYER = 0.1  # Less is a stamp or a logo on the scan,
-_LEAST_SHARE_OF_TEXT = 0.02  # unless it is a mask, as the text of a layered scan is.
+_MIN_SHARE_ALONE = 0.05  # A bank card is 7% of an A4 page.
+_MIN_SHARE_WITH_MARKS = 0.75  # A scan within margins of half an inch is 80% of a Letter page.
+_MIN_DPI_WITH_MARKS = 99  # Screen resolutions, to 96 dpi, are backdrops, and too coarse for type.
+_MIN_SHARE_OF_LAYER = 0.1  # Less is a stamp or a logo on the scan,
+_MIN_SHARE_OF_TEXT = 0.02  # unless it is a mask, as the text of a layered scan is.
 _INSET = 0.05
 """In pixels. PDFium rounds a picture's edges outwards, and resamples it if that adds a pixel."""
 
@@ -51,7 +51,7 @@ def choose_grid(contents: Contents) -> Grid:
 def _scan(contents: Contents) -> list[Picture]:
     """Give the pictures that set the resolution, the largest first; none on a typeset page."""
     share = sum(each.share for each in contents.pictures)
-    if share < (_LEAST_SHARE_WITH_MARKS if contents.has_marks else _LEAST_SHARE_ALONE):
+    if share < (_MIN_SHARE_WITH_MARKS if contents.has_marks else _MIN_SHARE_ALONE):
         return []
     layers = _layers(contents)
     candidates = [layer for layer in layers if _is_scan_layer(layer)] or layers[:1]
@@ -59,7 +59,7 @@ def _scan(contents: Contents) -> list[Picture]:
         return []
     scan = max(candidates, key=lambda layer: _extent(layer[0], contents).prod())
     dpi = (_extent(scan[0], contents) / contents.inches).max()
-    return [] if dpi < _LEAST_DPI_WITH_MARKS and (contents.has_marks or len(layers) > 1) else scan
+    return [] if dpi < _MIN_DPI_WITH_MARKS and (contents.has_marks or len(layers) > 1) else scan
 
 
 def _layers(contents: Contents) -> list[list[Picture]]:
@@ -82,7 +82,7 @@ def _layers(contents: Contents) -> list[list[Picture]]:
 
 def _is_scan_layer(layer: list[Picture]) -> bool:
     is_text = layer[0].bits == 1 or layer[0].shape != layer[0].stored_shape
-    least = _LEAST_SHARE_OF_TEXT if is_text else _LEAST_SHARE_OF_LAYER
+    least = _MIN_SHARE_OF_TEXT if is_text else _MIN_SHARE_OF_LAYER
     return sum(each.share for each in layer) >= least
 
 

@@ -14,7 +14,7 @@ from typing import BinaryIO
 
 Shape = tuple[int, int]
 
-_LONGEST_DICTIONARY = 1 << 13  # in bytes, with room for a palette
+_MAX_DICTIONARY_BYTES = 1 << 13  # in bytes, with room for a palette
 
 
 @dataclass(frozen=True)
@@ -58,8 +58,8 @@ def read_headers(stream: BinaryIO) -> dict[Shape, list[Header]]:
 
 def _dictionary(data: mmap.mmap, within: int) -> tuple[bytes, bytes]:
     """Give the number and the entries of the stream object around a position."""
-    start = data.rfind(b"obj", max(0, within - _LONGEST_DICTIONARY), within)
-    end = data.find(b"stream", within, within + _LONGEST_DICTIONARY)
+    start = data.rfind(b"obj", max(0, within - _MAX_DICTIONARY_BYTES), within)
+    end = data.find(b"stream", within, within + _MAX_DICTIONARY_BYTES)
     if min(start, end) < 0:
         return b"", b""
     return _object_number(data, start), data[start:end].partition(b"<<")[2]

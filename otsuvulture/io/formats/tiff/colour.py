@@ -34,7 +34,7 @@ _ONE_SAMPLE = (
 )
 _JPEG = (COMPRESSION.JPEG, COMPRESSION.OJPEG, COMPRESSION.ALT_JPEG, COMPRESSION.JPEG_LOSSY)
 _ALPHAS = (EXTRASAMPLE.ASSOCALPHA, EXTRASAMPLE.UNASSALPHA)
-_MOST_SAMPLES_INSPECTED = 1 << 28  # This happens on opening, before the limit on pixels applies.
+_MAX_SAMPLES_INSPECTED = 1 << 28  # This happens on opening, before the limit on pixels applies.
 
 
 def has_colour(page: TiffPage, *, scientific: bool) -> bool:
@@ -60,7 +60,7 @@ def channel_count(page: TiffPage, stored: Callable[[], Pixels]) -> int:
         return 1 if count != 4 or _has_true_alpha(page, stored) else count
     if colours > 1 and page.photometric != PHOTOMETRIC.RGB:
         return 1
-    if (colours, count) == (3, 4) and page.size <= _MOST_SAMPLES_INSPECTED:
+    if (colours, count) == (3, 4) and page.size <= _MAX_SAMPLES_INSPECTED:
         # Pillow pads RGB with a fourth sample, and OpenCV writes alpha without saying so.
         samples = stored()
         is_padding = samples[..., 3].min() == samples[..., 3].max()
@@ -78,7 +78,7 @@ def is_unlabelled_array(page: TiffPage) -> bool:
 def _has_true_alpha(page: TiffPage, stored: Callable[[], Pixels]) -> bool:
     """By default tifffile marks any last or third-last axis of four as RGB and alpha."""
     is_default = page.photometric == PHOTOMETRIC.RGB and page.extrasamples == _ALPHAS[1:]
-    if not (is_default and is_unlabelled_array(page)) or page.size > _MOST_SAMPLES_INSPECTED:
+    if not (is_default and is_unlabelled_array(page)) or page.size > _MAX_SAMPLES_INSPECTED:
         return True
     samples = stored()
     is_opaque = samples[..., 3].min() == samples[..., 3].max() > 0
