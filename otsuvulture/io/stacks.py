@@ -60,10 +60,12 @@ class StackWriter(PlaneWriter):
         )
         # ImageJ knows one order of pages. Only OME can say that the axes have another.
         is_ome = self._ome or (is_imagej and not is_hyperstack(self._series))
+        is_both = is_ome and is_imagej
+        kind: dict[str, Any] = {"imagej": is_imagej and not is_both, "ome": is_ome and not is_both}
         numbers = iter(_imagej_order(first).tolist()) if is_imagej else count()
         with (
             atomic_write(path) as stream,
-            TiffWriter(stream, bigtiff=is_big, ome=is_ome and not is_imagej) as writer,
+            TiffWriter(stream, bigtiff=is_big, **kind) as writer,
         ):
             for series in self._series:
                 writer.write(
@@ -76,9 +78,7 @@ class StackWriter(PlaneWriter):
                     rowsperstrip=strips((series.height, series.width))[0].stop,
                     **self._description(series, is_imagej, is_ome),
                 )
-            if (
-                is_imagej
-            ):  # ImageJ reads the last description and OME the first, as Micro-Manager's.
+            if is_both:  # As in Micro-Manager's files, OME reads the first and ImageJ the last.
                 writer.overwrite_description(self._imagej_text(first))
 
     def _strips(self, numbers: Iterator[int]) -> Iterator[bytes]:
@@ -99,6 +99,7 @@ class StackWriter(PlaneWriter):
                 "resolution": size and (1 / size.x, 1 / size.y),
                 "resolutionunit": size and _RESOLUTION_UNITS.get(size.unit, "NONE"),
                 "description": self._ome_xml(series, axes) if is_ome else None,
+                "metadata": {} if is_ome else axes | _imagej_metadata(series, self._top),
             }
         unit = "inch" if size and size.unit == "inch" else "cm"
         density = size and size.density(unit)
@@ -126,11 +127,9 @@ class StackWriter(PlaneWriter):
     def _imagej_text(self, series: Series) -> str:
         lengths = dict(zip(series.axes, series.shape, strict=True))
         plane = series.height, series.width, math.prod(self._samples)
-        metadata = _imagej_metadata(series)
+        metadata = _imagej_metadata(series, self._top)
         shape = *(lengths.get(axis, 1) for axis in "TZC"), *plane
-        return imagej_description(
-            shape, "TZCYXS", rgb=bool(self._samples), min=0, max=self._top, **metadata
-        )
+        return imagej_description(shape, "TZCYXS", rgb=bool(self._samples), **metadata)
 
 
 def _has_known_axes(series: Series) -> bool:
@@ -143,11 +142,12 @@ def _imagej_order(series: Series) -> Pixels:
     return np.arange(series.count).reshape(series.shape).transpose(axes).ravel()
 
 
-def _imagej_metadata(series: Series) -> dict[str, Any]:
+def _imagej_metadata(series: Series, top: int) -> dict[str, Any]:
     metadata: dict[str, Any] = {"finterval": series.frame_seconds}
     if size := series.pixel_size:
         escaped = re.sub(r"[^ -~]", lambda letter: f"\\u{ord(letter[0]):04X}", size.unit)
         metadata |= {"unit": "micron" if size.unit == "µm" else escaped, "spacing": size.z}
+    metadata |= {"min": 0, "max": top}
     return {name: value for name, value in metadata.items() if value is not None}
 
 

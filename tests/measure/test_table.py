@@ -9,6 +9,7 @@ from skimage import measure
 
 from otsuvulture.errors import InputError
 from otsuvulture.io import Image, PixelSize
+from otsuvulture.measure import outlines
 from otsuvulture.measure.table import measure_objects, object_rows
 
 SHARED = ["area", "axis_major_length", "axis_minor_length", "solidity", "bbox"]
@@ -140,7 +141,7 @@ def test_another_image_is_refused():
 def test_any_labels_agree_with_scikit_image(rng, monkeypatch, spacing, dtype, top):
     """Nine labels, with gaps between their numbers, each in pieces that touch the others'."""
     monkeypatch.setattr("otsuvulture.strips.STRIP_PIXELS", 500)
-    monkeypatch.setattr("otsuvulture.measure.outlines._DISTANCES_AT_ONCE", 20)
+    monkeypatch.setattr(outlines, "_DISTANCES_AT_ONCE", 20)
     axes, numbers = len(spacing), [2, 3, 7, 40, 41, 90, top - 2, top - 1, top]
     cells = np.append(np.arange(27) % 9 + 1, np.zeros((8**2, 4**3)[axes - 2] - 27, int))
     ranks = np.kron(
@@ -180,7 +181,7 @@ def test_what_is_no_label_is_refused(value):
 
 def test_one_large_object_takes_little_memory(monkeypatch):
     monkeypatch.setattr("otsuvulture.strips.STRIP_PIXELS", 10_000)
-    monkeypatch.setattr("otsuvulture.measure.outlines._DISTANCES_AT_ONCE", 10_000)
+    monkeypatch.setattr(outlines, "_DISTANCES_AT_ONCE", 10_000)
     ball = (np.linalg.norm(places(57, (1, 1, 1)), axis=0) < 57).astype(np.uint8)
     measured(ball[:9, 50:70, 50:70], (1, 1, 1))  # Imports and caches do not count.
     tracemalloc.start()
