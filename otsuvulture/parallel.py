@@ -80,7 +80,8 @@ def run_tasks(
         for _ in range(jobs):
             hand_out(None)
         while busy and not (cancel and cancel()):
-            for connection in wait(list(busy), CANCEL_POLL_SECONDS):
+            readable = wait(list(busy), CANCEL_POLL_SECONDS)
+            for connection in [each for each in busy if busy[each].is_done(each in readable)]:
                 worker = busy[connection]
                 task, answer = worker.task, worker.answer()
                 try:
@@ -96,9 +97,14 @@ def run_tasks(
 
 
 class _Worker(Generic[Task, Answer]):
-    """The parent's handle on one process."""
+    """The parent's handle on one process.
+
+    On Windows, the pipe of a process that dies as it starts is never closed, and would block a
+    reader or a writer for ever. So it is used only once the process has sent a first message.
+    """
 
     task: Task
+    _has_started = False
 
     def __init__(self, function: Callable[[Task], Answer]) -> None:
         import multiprocessing
@@ -111,11 +117,23 @@ class _Worker(Generic[Task, Answer]):
 
     def begin(self, task: Task) -> None:
         self.task = task
-        with suppress(ConnectionError):  # The death shows when the answer is read.
-            self.connection.send(task)
+        if self._has_started:
+            with suppress(ConnectionError):  # The death shows when the answer is read.
+                self.connection.send(task)
+
+    def is_done(self, is_readable: bool) -> bool:
+        if self._has_started:
+            return is_readable
+        if is_readable:
+            with suppress(EOFError, OSError):
+                self._has_started = self.connection.recv()
+            self.begin(self.task)
+        return not (self._has_started or self._process.is_alive())
 
     def answer(self) -> Answer | WorkerDied:
         answer: Answer
+        if not self._has_started:
+            return WorkerDied(self._process.exitcode)
         try:
             answer, error = self.connection.recv()
         except (EOFError, OSError):
@@ -167,6 +185,7 @@ def _serve(function: Callable[[Any], object], connection: "Connection") -> None:
     # of the time for a 1 MP image), unless it has once seen a larger block freed.
     bytes(_LARGEST_KEPT_BLOCK)
     with suppress(EOFError, ConnectionError):
+        connection.send(True)
         while True:
             connection.send(_attempt(function, connection.recv()))
 

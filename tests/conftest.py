@@ -1,7 +1,7 @@
 import os
 import sys
 import warnings
-from contextlib import chdir
+from contextlib import chdir, suppress
 from pathlib import Path
 
 import numpy as np
@@ -49,6 +49,20 @@ def outside_data(pytestconfig):
     if not folder.is_dir():
         pytest.skip("the outside data is absent; set OTSUVULTURE_DATA to its folder")
     return folder
+
+
+@pytest.fixture
+def symlink():
+    """Make a symbolic link, or skip the test where that cannot be done."""
+
+    def make(name, target):
+        with suppress(OSError):
+            Path(name).symlink_to(target)
+        if sys.platform == "win32" and not Path(name).is_symlink():
+            pytest.skip("symbolic links need a privilege on Windows, and Wine makes none")
+        assert Path(name).is_symlink()
+
+    return make
 
 
 @pytest.fixture

@@ -3,6 +3,7 @@
 import re
 import runpy
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -57,7 +58,7 @@ def follow(page, capsys):
 
 
 def test_the_tutorial_does_what_it_says(capsys):
-    Path("sample_images").symlink_to(ROOT / "sample_images")
+    shutil.copytree(ROOT / "sample_images", "sample_images")
     follow("tutorial.md", capsys)
 
 

@@ -35,6 +35,17 @@ def test_a_death_costs_only_its_own_task():
     assert answers == [1, WorkerDied(7), 2, 3]
 
 
+@pytest.mark.parametrize("size", [1, 1 << 20], ids=["small task", "task that fills the pipe"])
+def test_a_worker_that_dies_as_it_starts_is_reported(size):
+    class Fatal:
+        def __reduce__(self):
+            return os._exit, (7,)
+
+    with ThreadPoolExecutor(1) as thread:  # With a second thread, workers are spawned.
+        answers = thread.submit(list, run_tasks(Fatal(), [bytes(size)] * 2, jobs=1)).result()
+    assert [answer for _, answer in answers] == [WorkerDied(7)] * 2
+
+
 def test_an_exception_reaches_the_caller():
     with pytest.raises(ValueError, match=r"domain|nonnegative"):
         list(run_tasks(math.sqrt, [-1], jobs=2))

@@ -8,20 +8,19 @@ import pytest
 from otsuvulture.errors import InputError
 from otsuvulture.io.files import identity
 
-pytestmark = pytest.mark.skipif(os.name == "nt", reason="needs links")
-
 
 @pytest.fixture(autouse=True)
-def mount(in_an_empty_folder, draw, monkeypatch):
-    """Give 'in' the second name 'IN2'. As with a bind mount, resolving does not join the two."""
+def mount(in_an_empty_folder, draw, symlink, monkeypatch):
+    """Give 'in' the second name 'IN'. As with a bind mount, resolving does not join the two."""
     monkeypatch.setattr(os.path, "realpath", lambda path, strict=False: os.path.abspath(path))  # noqa: PTH100
 
     def bind(folder, name):
         Path(folder).mkdir(exist_ok=True)
-        Path(name).symlink_to(Path(folder).absolute())
+        if not Path(name).exists():  # as 'IN' does on a disk that ignores letter case
+            symlink(name, Path(folder).absolute())
 
     draw("in/a.png")
-    bind("in", "IN2")
+    bind("in", "IN")
     return bind
 
 
@@ -33,14 +32,14 @@ def done(rows):
 def test_a_users_own_mask_is_kept(inputs, batch, draw):
     draw("in/a_mask.png", 20)
     before = Path("in/a_mask.png").read_bytes()
-    assert ("a_png_mask.png", "ok") in done(batch(*inputs, output="IN2"))
+    assert ("a_png_mask.png", "ok") in done(batch(*inputs, output="IN"))
     assert Path("in/a_mask.png").read_bytes() == before
 
 
 def test_an_input_in_the_output_folder_is_kept_whatever_its_ending(batch, draw):
     draw("x/b.png")
     draw("in/b_figure-1.png")
-    rows = batch("x/b.png", "in/b_figure-1.png", output="IN2", extras=["figure"])
+    rows = batch("x/b.png", "in/b_figure-1.png", output="IN", extras=["figure"])
     assert ("b_png_mask.png", "ok") in done(rows)
 
 
@@ -53,20 +52,20 @@ def test_a_file_that_is_or_lies_beside_a_hard_link_of_an_input_is_kept(linked, b
 
 
 def test_an_older_output_that_is_now_an_input_is_not_deleted(batch):
-    batch("in/a.png", output="IN2", extras=["overlay"])
-    batch("in/a.png", "in/a_overlay.png", output="IN2", overwrite=True)
+    batch("in/a.png", output="IN", extras=["overlay"])
+    batch("in/a.png", "in/a_overlay.png", output="IN", overwrite=True)
     assert Path("in/a_overlay.png").exists()
 
 
 def test_an_input_is_done_once_but_each_hard_link_gets_its_mask(batch):
     Path("in/b.png").hardlink_to("in/a.png")
-    assert done(batch("in", "IN2")) == [("a_mask.png", "ok"), ("b_mask.png", "ok")]
+    assert done(batch("in", "IN")) == [("a_mask.png", "ok"), ("b_mask.png", "ok")]
 
 
-@pytest.mark.parametrize("output", ["out", "in", "IN2"])
+@pytest.mark.parametrize("output", ["out", "in", "IN"])
 def test_a_batch_carries_on_under_the_other_name(output, batch):
     batch("in", output=output)
-    assert done(batch("IN2", output=output)) == [("a_mask.png", "skipped")]
+    assert done(batch("IN", output=output)) == [("a_mask.png", "skipped")]
     assert batch.summary.sentences() == ["1 input: 1 already done."]
 
 
@@ -89,7 +88,7 @@ def test_the_output_folder_and_the_region_mask_are_no_inputs(given, batch, draw,
 def test_an_image_named_like_the_table_is_kept(batch, draw):
     draw("in/results.csv")
     with pytest.raises(InputError, match="would overwrite"):
-        batch("in/results.csv", output="IN2")
+        batch("in/results.csv", output="IN")
 
 
 def test_files_differ_on_a_drive_that_numbers_none(monkeypatch):

@@ -120,8 +120,7 @@ def started():
     return process
 
 
-@posix
-@pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
+@pytest.mark.parametrize("name", [pytest.param("SIGINT", marks=posix), "SIGKILL"])
 def test_the_same_command_carries_on_after(name):
     with started() as process:
         if name == "SIGINT":
@@ -137,13 +136,13 @@ def test_the_same_command_carries_on_after(name):
     assert len(Path("out/results.csv").read_text().splitlines()) == 7
 
 
-@posix
 def test_a_killed_worker_costs_one_file_and_a_second_batch_is_kept_out(capsys):
     with started() as process:
-        process.send_signal(signal.SIGSTOP)
+        batch = psutil.Process(process.pid)
+        batch.suspend()
         assert main(["segment", *SLOW]) == 2
-        psutil.Process(process.pid).children()[-1].kill()
-        process.send_signal(signal.SIGCONT)
+        batch.children()[-1].kill()
+        batch.resume()
         rows = rows_of(process.communicate(timeout=60)[0])
     assert "Another batch" in capsys.readouterr().err
     assert process.returncode == 1

@@ -366,8 +366,8 @@ def test_a_samples_command_writes_nothing_into_the_installation(use):
     assert QApplication.clipboard().text().endswith(" -o masks --mask-format png8")
 
 
-def test_a_sample_is_known_under_another_name(tmp_path, own_image):
-    (tmp_path / "link.png").symlink_to(ov.sample_path("coins"))
+def test_a_sample_is_known_under_another_name(tmp_path, own_image, symlink):
+    symlink("link.png", ov.sample_path("coins"))
     assert source.is_sample(tmp_path / "link.png")
     assert not source.is_sample(own_image)
 
