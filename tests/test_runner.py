@@ -85,9 +85,11 @@ def test_a_series_is_judged_by_the_frames_that_hold_objects(rng, count, place):
     assert [int(row["objects"]) for row in rows] == [36 * (n == place) for n in range(count)]
 
 
-def test_a_documents_blank_backs_have_no_say(rng):
+@pytest.mark.parametrize("noise", [0, 3])
+def test_a_documents_blank_backs_have_no_say(rng, noise):
     front, truth = page("shadowed", 0)
-    backs = [rng.normal(235, 3, front.shape).astype(np.uint8) for _ in range(5)]
+    backs = rng.normal(235, noise, (5, *front.shape)).astype(np.uint8)
+    backs[:, 100:102, 100:102] = 0  # dust
     write_pdf([each for back in backs for each in (front, back)])
     shares = [float(row["object_fraction"]) for row in segment("a.pdf", "--preset", "auto")]
     assert shares == pytest.approx([truth.mean(), 0] * 5, abs=0.02)

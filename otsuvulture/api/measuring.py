@@ -67,10 +67,7 @@ def measure(
             f"The labels have the shape {instances.shape} but the image has {named.sizes}; give "
             "the one plane or volume that they were made for."
         )
-    numbers, dense = np.unique(instances[instances > 0], return_inverse=True)
-    renumbered = np.zeros(instances.shape, np.int32)
-    renumbered[instances > 0] = dense + 1
-    return measure_block(renumbered, raster, settings, block) | {"object": numbers}
+    return measure_block(instances, raster, settings, block)
 
 
 def _checked(labels: ArrayLike) -> np.ndarray:
