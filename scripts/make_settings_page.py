@@ -32,7 +32,7 @@ def table(title: str, options: Iterable[Option]) -> str:
     for each in options:
         takes = "on or off" if isinstance(each.kind, Switch) else each.kind.expected
         meaning = f"**{each.label}**: {each.help}."
-        cells = f"`{each.name}`, `{each.flag}`", f"`{each.word(each.default)}`", takes, meaning
+        cells = f"`{each.name}`, `{each.flag}`", f"`{each.describe(each.default)}`", takes, meaning
         lines.append(f"| {' | '.join(cells)} |")
     return "\n".join(lines) + "\n"
 

@@ -11,7 +11,7 @@ from otsuvulture.parallel import CANCEL_POLL_SECONDS, Answer, Task, WorkerDied
 
 _CONNECT_SECONDS = 10
 _TASKS_PER_THREAD = 4  # Enough in hand that no worker waits for the scheduler.
-_LOST = "The Dask scheduler went away; start it again and repeat the command."
+_SCHEDULER_LOST = "The Dask scheduler went away; start it again and repeat the command."
 
 
 def connect(address: str) -> Any:
@@ -70,7 +70,7 @@ def _run_together(
             future = finished.get(timeout=CANCEL_POLL_SECONDS)
         except Empty:
             if client.status != "running":
-                raise InputError(_LOST) from None
+                raise InputError(_SCHEDULER_LOST) from None
             continue
         answer = _answer(future)
         future.release()
@@ -81,7 +81,7 @@ def _threads(client: Any) -> int:
     try:
         return int(sum(client.nthreads().values()))
     except (OSError, RuntimeError, AttributeError) as error:
-        raise InputError(_LOST) from error
+        raise InputError(_SCHEDULER_LOST) from error
 
 
 def _answer(future: Any) -> Any:
@@ -93,7 +93,7 @@ def _answer(future: Any) -> Any:
         return WorkerDied()
     except Exception as error:
         if future.status != "error":
-            raise InputError(_LOST) from error
+            raise InputError(_SCHEDULER_LOST) from error
         raise InputError(
             f"The cluster could not run a task ({type(error).__name__}: {error}); install this "
             "release of OtsuVulture for the scheduler and every worker."

@@ -32,7 +32,7 @@ class Input:
 
 
 def case_folded(path: str) -> str:
-    """Spell a path so that any two that some disk takes for the same file are equal."""
+    """Normalise a path so that any two that some disk takes for the same file are equal."""
     return unicodedata.normalize("NFC", path).casefold()
 
 

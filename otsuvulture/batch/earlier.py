@@ -67,7 +67,7 @@ def _differences(then: SettingsFile, now: SettingsFile) -> tuple[str, ...]:
         *((OUTPUT_OPTIONS[name], then.output, now.output) for name in MASK_ENCODING),
     ]
     return tuple(
-        f"{option.label}: {option.word(old)} then, {option.word(new)} now"
+        f"{option.label}: {option.describe(old)} then, {option.describe(new)} now"
         for option, earlier, later in compared
         if (old := getattr(earlier, option.name)) != (new := getattr(later, option.name))
     )

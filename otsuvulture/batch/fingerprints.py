@@ -1,4 +1,4 @@
-"""Short texts that change whenever an input, or anything else that decides its mask, does."""
+"""Hashes that change whenever an input, or anything else that decides its mask, does."""
 
 import hashlib
 import json

@@ -126,13 +126,13 @@ class OutputNames:
         return filter(os.path.lexists, (f"{self._output}/{name}{end}" for end in self._endings))
 
     def _key(self, prefix: str) -> str:
-        """Spell a name below the output folder, or an absolute one, in one way only."""
+        """Normalise a name below the output folder, or an absolute one."""
         folder, stem = os.path.split(os.path.join(self._output.absolute(), prefix))  # noqa: PTH118
         return case_folded(self._canonical(folder).rstrip(os.sep) + os.sep + stem)
 
 
 def _candidates(source: Input) -> Iterator[str]:
-    """For day1/a.png: a, a_png, day1_a, and then a with digits that stand for its location."""
+    """For day1/a.png: a, a_png, day1_a, and then a with a hash of its location."""
     relative = PurePosixPath(source.relative)
     # What follows the last dot of "1.2.840.17" or "scan.003" tells files apart: it is no type.
     stem = relative.name if relative.suffix[1:].isdecimal() else image_stem(relative.name)

@@ -31,7 +31,7 @@ class Entry:
     input: str
     """The location of the input that the name belongs to."""
     fingerprint: str = ""
-    """Stands for the input's state and the settings; empty unless the work is whole."""
+    """A hash of the input's state and the settings; empty unless the work is whole."""
     outputs: Mapping[str, int] = field(default_factory=dict)
     """The size of each file that was written, by the ending after the name."""
     begun: tuple[str, ...] = ()

@@ -151,12 +151,12 @@ class _Batch:
     def _work(self, jobs: int, client: Any, progress: Progress, cancel: Cancel | None) -> None:
         pending, handed_out, settings = self._state.pending, {}, self._settings
         # A cluster's workers do not share this process's working folder.
-        spell = str if client is None else lambda path: str(Path.cwd() / path)
-        settings = replace(settings, roi=settings.roi and spell(settings.roi))
+        for_worker = str if client is None else lambda path: str(Path.cwd() / path)
+        settings = replace(settings, roi=settings.roi and for_worker(settings.roi))
 
         def job_for(source: Input) -> Job:
             prefix = partial_path(self._state.path(source, "_"))
-            job = Job(spell(source.path), spell(prefix), settings, self._options)
+            job = Job(for_worker(source.path), for_worker(prefix), settings, self._options)
             handed_out[job.prefix] = source
             return job
 

@@ -11,7 +11,12 @@ from otsuvulture.pipeline.wording import spell_gap
 from otsuvulture.threshold import HIT
 from otsuvulture.threshold.classic import LOCAL
 
-_WORDS = {"ok": "segmented", "uniform": "uniform", "skipped": "already done", "error": "failed"}
+_STATUS_LABELS = {
+    "ok": "segmented",
+    "uniform": "uniform",
+    "skipped": "already done",
+    "error": "failed",
+}
 
 
 @dataclass
@@ -31,7 +36,7 @@ class Summary:
     counts_slices: bool = False
     """Whether the objects of a z-stack were counted plane by plane."""
     choices: dict[str, dict[tuple[str, str], set[str]]] = field(default_factory=dict)
-    """For each channel, the inputs that got each of ``auto``'s readings, with its flags."""
+    """For each channel, the inputs that got each of ``auto``'s candidates, with its flags."""
     unlisted: int = 0
     """Inputs of earlier batches that have masks in the folder but no rows in this table."""
     edited: int = 0
@@ -63,12 +68,14 @@ class Summary:
             self.worst_gap = max(self.worst_gap, row.gap)
 
     def sentences(self) -> list[str]:
-        """Word the totals for people."""
+        """Describe the totals for people."""
         rows = self.statuses.total()
         subject = _counted(self.inputs, "input")
         if rows > self.inputs:
             subject += f" with {rows:,} {'volumes' if self.has_volumes else 'planes'}"
-        parts = [f"{self.statuses[s]:,} {word}" for s, word in _WORDS.items() if self.statuses[s]]
+        parts = [
+            f"{self.statuses[s]:,} {word}" for s, word in _STATUS_LABELS.items() if self.statuses[s]
+        ]
         lines = [f"{subject}: {', '.join(parts) or 'none finished'}."]
         if self.passed_over:
             lines.append(f"Passed over {_counted(self.passed_over, 'other file')}.")

@@ -50,7 +50,7 @@ def run(arguments: argparse.Namespace) -> int:
     found = Discovery(arguments.inputs, arguments.output, exclusions(settings))
     if found.inputs:
         check_folder(arguments.output)
-    problems, failures = _pose_all(found, settings)
+    problems, failures = _make_problems(found, settings)
     for failure in failures:
         say(f"otsuvulture: {failure}")
     if problems:
@@ -58,7 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
     return 1 if failures else 0
 
 
-def _pose_all(found: Discovery, settings: Settings) -> tuple[list[Problem], list[str]]:
+def _make_problems(found: Discovery, settings: Settings) -> tuple[list[Problem], list[str]]:
     problems, failures = [], list(found.problems.values())
     uses = Counter(each.relative for each in found.inputs)
     unambiguous = max(uses.values(), default=1) == 1
@@ -67,14 +67,14 @@ def _pose_all(found: Discovery, settings: Settings) -> tuple[list[Problem], list
             progress(done, len(found.inputs))
             try:
                 name = each.relative if unambiguous else each.path
-                problems.append(_pose(each.path, name, settings))
+                problems.append(_make_problem(each.path, name, settings))
             except (InputError, OSError, MemoryError) as error:
                 reason = explain(error)
                 failures.append(reason if f"'{each.path}'" in reason else f"{each.path}: {reason}")
     return problems, failures
 
 
-def _pose(path: str, name: str, settings: Settings) -> Problem:
+def _make_problem(path: str, name: str, settings: Settings) -> Problem:
     with open_image(path, max_pixels=settings.max_pixels) as file:
         runner = Runner.of(file, settings)
         preprocessed, settings = runner.preprocessed(runner.blocks[0], settings)

@@ -1,4 +1,4 @@
-"""The ``otsuvulture`` command: finds the subcommand, runs it, and words its failures.
+"""The ``otsuvulture`` command: finds the subcommand, runs it, and reports its failures.
 
 A subcommand is a module with ``add_arguments(parser)`` and ``run(arguments) -> int``. Only the
 one that is asked for is imported, which keeps start-up short.
@@ -42,12 +42,12 @@ class _Parser(argparse.ArgumentParser):
         # Abbreviated flags would stop working as soon as a later release adds a similar one.
         super().__init__(allow_abbrev=False, **options)
 
-    def read(self, words: Sequence[str]) -> argparse.Namespace:
-        """Parse a command's words, and name the flag nearest to one that is unknown."""
-        words = [f" {word}" if re.match(_NEGATIVE, word) else word for word in words]
-        arguments, extra = self.parse_known_args(words)
+    def read(self, argv: Sequence[str]) -> argparse.Namespace:
+        """Parse a command's arguments, and name the flag nearest to one that is unknown."""
+        argv = [f" {word}" if re.match(_NEGATIVE, word) else word for word in argv]
+        arguments, extra = self.parse_known_args(argv)
         if extra:  # Inputs may follow flags. This way mistakes "--", so it comes second.
-            arguments, extra = self.parse_known_intermixed_args(words)
+            arguments, extra = self.parse_known_intermixed_args(argv)
         if extra:
             word, listing = _unpadded(extra[0]), f"{self.prog} --help"
             raise InputError(unknown("argument", word, self.flags(), listed_by=listing))
@@ -83,7 +83,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     _prepare_streams()
     try:
         if argv is None:
-            return _run(sys.argv[1:], _import_for_good)
+            return _run(sys.argv[1:], _import_and_freeze)
         return _run(argv, import_module)
     except KeyboardInterrupt:
         say("Interrupted.")
@@ -107,7 +107,7 @@ def _prepare_streams() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
-def _import_for_good(name: str) -> ModuleType:
+def _import_and_freeze(name: str) -> ModuleType:
     """Import a module that lasts as long as the process, so the process must be our own.
 
     Looking for garbage among its objects, as they load and at the exit, would find next to none
@@ -121,8 +121,8 @@ def _import_for_good(name: str) -> ModuleType:
         gc.enable()
 
 
-def _run(words: Sequence[str], load: Callable[[str], ModuleType]) -> int:
-    name, *rest = words or ["gui"]
+def _run(argv: Sequence[str], load: Callable[[str], ModuleType]) -> int:
+    name, *rest = argv or ["gui"]
     if name not in COMMANDS:
         _help_or_refuse(name)
     silence_decoders()

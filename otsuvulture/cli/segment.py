@@ -26,7 +26,7 @@ from otsuvulture.errors import InputError
 from otsuvulture.pipeline.wording import spell_gap, spell_thresholds
 from otsuvulture.threshold.classic import CLASSIC
 
-_MOST_ROWS_SHOWN = 12  # Half a terminal; a longer batch shows only its totals.
+_MAX_ROWS_SHOWN = 12  # Half a terminal; a longer batch shows only its totals.
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -66,7 +66,7 @@ def run(arguments: argparse.Namespace) -> int:
     first_rows: list[Row] = []
 
     def show(row: Row) -> None:
-        if len(first_rows) <= _MOST_ROWS_SHOWN:
+        if len(first_rows) <= _MAX_ROWS_SHOWN:
             first_rows.append(row)
         with _clear_of_the_bar():
             if arguments.json:
@@ -86,7 +86,7 @@ def run(arguments: argparse.Namespace) -> int:
             on_row=show,
             progress=progress,
         )
-    _summarise(summary, first_rows if len(first_rows) <= _MOST_ROWS_SHOWN else [])
+    _summarise(summary, first_rows if len(first_rows) <= _MAX_ROWS_SHOWN else [])
     if arguments.setting_preset is None and arguments.settings is None and summary.statuses["ok"]:
         say("--preset auto chooses the settings for each image, and usually gives better masks.")
     return FAILED if summary.statuses["error"] else 0

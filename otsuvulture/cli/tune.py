@@ -28,7 +28,7 @@ from otsuvulture.selection.tuning.tuned import (
 from otsuvulture.settings import OPTIONS, Settings
 from otsuvulture.settings.file import write_settings
 
-_OWN = {
+_SEARCH_FLAGS = {
     "preset": ("NAME", "start from this preset alone (default: all of them, and auto's choices)"),
     "method": (
         "NAME",
@@ -38,7 +38,7 @@ _OWN = {
     "evaluations": ("N", f"how many settings the swarm may try (default: {EVALUATIONS})"),
     "population": ("N", f"the number of vultures (default: {POPULATION})"),
 }
-_POOR = 0.5  # As in the warnings that benchmarks/quality.py counts.
+_MIN_GOOD_SCORE = 0.5  # As in the warnings that benchmarks/quality.py counts.
 _UNUSED = ("thresholds", "iterations", "stagnation", "check", "pool")
 _MEASURES = {
     "masks": "Mean Dice",
@@ -69,22 +69,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ("objects", "aim at the F1 of the truth's numbered objects, and tune the splitting too"),
     ):
         kinds.add_argument(f"--{kind}", dest="kind", action="store_const", const=kind, help=text)
-    for name, (metavar, text) in _OWN.items():
+    for name, (metavar, text) in _SEARCH_FLAGS.items():
         add(f"--{name}", metavar=metavar, help=text)
-    add_option_flags(parser, without=(*_OWN, *_UNUSED))
+    add_option_flags(parser, without=(*_SEARCH_FLAGS, *_UNUSED))
 
 
 def run(arguments: argparse.Namespace) -> int:
     given = given_flags(arguments, OPTIONS)
-    given |= {name: value for name in _OWN if (value := getattr(arguments, name)) is not None}
-    plan, reading, kind = plan_of(given), Settings.create(**given), arguments.kind or "masks"
+    given |= {
+        name: value for name in _SEARCH_FLAGS if (value := getattr(arguments, name)) is not None
+    }
+    plan, fixed, kind = plan_of(given), Settings.create(**given), arguments.kind or "masks"
     values = ObjectValues.parse("--truth-values", arguments.truth_values)
     if values.ranges and kind == "strokes":
         raise InputError("Strokes have fixed values; leave --truth-values out.")
     pairs = _paired(arguments.images, arguments.truth, kind)
-    _check_outputs(arguments, [reading.roi, *(path for pair in pairs for path in pair)])
+    _check_outputs(arguments, [fixed.roi, *(path for pair in pairs for path in pair)])
     try:
-        examples = [each for pair in pairs for each in read_examples(*pair, kind, values, reading)]
+        examples = [each for pair in pairs for each in read_examples(*pair, kind, values, fixed)]
     except NoPlainMaskError as error:
         raise InputError(f"{error} Strokes need --strokes instead.") from None
     with progress_bar("evaluation") as progress:
@@ -147,7 +149,7 @@ def _report(tuned: Tuned, measure: str, count: int, settings: Settings) -> None:
         f"{measure} on the {count} example{'s' * (count > 1)}: {tuned.score:.3f}, from "
         f"{tuned.start_score:.3f} for the best start. Other images will usually score less."
     )
-    if tuned.score < _POOR:
+    if tuned.score < _MIN_GOOD_SCORE:
         say("Warning: no settings come near this truth. Check that it marks the object, and fits.")
     if tuned.left_out_score is not None:
         say(f"On the {count // 3} left out of a second search: {tuned.left_out_score:.3f}.")

@@ -75,5 +75,5 @@ def run_window(application: QApplication, paths: Sequence[Path]) -> int:
     try:
         return application.exec()
     finally:
-        window.shut()
+        window.shut_down()
         window.context.workers.close()

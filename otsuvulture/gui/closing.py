@@ -21,20 +21,20 @@ class Closer:
     def close_image(self) -> None:
         """Take the current image off the list."""
         if document := self._session.document:
-            self._settle([document], lambda: self._session.close(document))
+            self._confirm_unsaved([document], lambda: self._session.close(document))
 
     def may_close_window(self) -> bool:
         """Say yes, or else ask, and close the window later if the answers allow it."""
         if unsaved := [each for each in self._session.documents if each.unsaved_planes]:
-            self._settle(unsaved, lambda: self._give_up(unsaved))
+            self._confirm_unsaved(unsaved, lambda: self._discard_edits(unsaved))
         return not unsaved
 
-    def _give_up(self, documents: list[Document]) -> None:
+    def _discard_edits(self, documents: list[Document]) -> None:
         for each in documents:
             each.note_saved(each.history.current.strokes, each.unsaved_planes)
         self._window.close()
 
-    def _settle(self, documents: list[Document], then: Callable[[], object]) -> None:
+    def _confirm_unsaved(self, documents: list[Document], then: Callable[[], object]) -> None:
         if not (unsaved := [each for each in documents if each.unsaved_planes]):
             then()
             return
@@ -57,10 +57,10 @@ class Closer:
         def answer(button: QAbstractButton) -> None:
             box.hide()
             if box.standardButton(button) == _Button.Discard:
-                self._settle(others, then)
+                self._confirm_unsaved(others, then)
             elif box.standardButton(button) == _Button.Save:
                 # Asked again if it was painted on meanwhile, or has edits on another channel.
-                self._saver.result("mask", then=lambda: self._settle(unsaved, then))
+                self._saver.result("mask", then=lambda: self._confirm_unsaved(unsaved, then))
 
         box.buttonClicked.connect(answer)
         box.open()

@@ -24,7 +24,7 @@ _MORE_KEYS = {
 
 
 class ManualDialog(QDialog):
-    """The pages that hold the words that are looked for, beside one of them."""
+    """The pages that hold the search text, beside one of them."""
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
@@ -34,7 +34,7 @@ class ManualDialog(QDialog):
         self.query = named(QLineEdit(placeholderText="Search"), "Search the manual")
         self.pages, self.page = named(QListWidget(), "Pages"), named(_Page(), "Page")
         self.query.textChanged.connect(self._list)
-        self.pages.currentRowChanged.connect(self._turn_to)
+        self.pages.currentRowChanged.connect(self._show_page)
         self.setLayout(row((column(self.query, self.pages), 1), (self.page, 4)))
         self.resize(1060, 640)
 
@@ -48,13 +48,13 @@ class ManualDialog(QDialog):
             self._texts = {path: path.read_text("utf-8") for path in paths}
             self._list("")
 
-    def _list(self, words: str) -> None:
-        self._listed = [p for p, text in self._texts.items() if words.casefold() in text.casefold()]
+    def _list(self, query: str) -> None:
+        self._listed = [p for p, text in self._texts.items() if query.casefold() in text.casefold()]
         self.pages.clear()
         self.pages.addItems([self._texts[p].partition("\n")[0].lstrip("# ") for p in self._listed])
         self.pages.setCurrentRow(0)
 
-    def _turn_to(self, number: int) -> None:
+    def _show_page(self, number: int) -> None:
         if number >= 0:
             self.page.follow(QUrl.fromLocalFile(self._listed[number]))
             self.page.find(self.query.text())

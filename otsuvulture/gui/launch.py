@@ -41,7 +41,7 @@ def _start_qt() -> "QApplication":
         raise InputError(_missing_library(error)) from None
 
     # Qt aborts the process as soon as its handler returns from a fatal message.
-    qInstallMessageHandler(lambda kind, _where, _text: _leave_if_fatal(kind))
+    qInstallMessageHandler(lambda kind, _where, _text: _exit_if_fatal(kind))
     try:
         application = QApplication(["otsuvulture"])
     finally:
@@ -49,7 +49,7 @@ def _start_qt() -> "QApplication":
     return application
 
 
-def _leave_if_fatal(kind: "QtMsgType") -> None:
+def _exit_if_fatal(kind: "QtMsgType") -> None:
     from PySide6.QtCore import QLibraryInfo, QtMsgType
 
     if kind != QtMsgType.QtFatalMsg:

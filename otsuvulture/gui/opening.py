@@ -17,7 +17,7 @@ from otsuvulture.gui.segment.model.source import is_sample
 from otsuvulture.gui.workers import Policy
 from otsuvulture.samples import sample_names, sample_path, sample_truth
 
-_MOST_RECENT = 10
+_MAX_RECENT_FILES = 10
 
 
 class Opener:
@@ -87,7 +87,7 @@ class Opener:
         if not is_sample(path):
             self._context.start_dialogs_in(path.parent)
             recent = list(dict.fromkeys([path.as_uri(), *self._recent()]))
-            self._context.preferences.setValue("recent", recent[:_MOST_RECENT])
+            self._context.preferences.setValue("recent", recent[:_MAX_RECENT_FILES])
 
 
 def files_in(data: QMimeData) -> list[Path]:

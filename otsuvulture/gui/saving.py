@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 from otsuvulture.errors import Cancel, Progress
 from otsuvulture.gui.context import Context
 from otsuvulture.gui.segment.model import exports
-from otsuvulture.gui.segment.model.command import command_words, quoted
+from otsuvulture.gui.segment.model.command import command_arguments, quoted
 from otsuvulture.gui.segment.model.document import Document
 from otsuvulture.gui.segment.model.segmentation import Segmenter
 from otsuvulture.gui.segment.model.workspace import Workspace
@@ -102,7 +102,9 @@ class Saver:
                 "A command needs a file, and a pasted image has none; open it from a file."
             )
             return
-        command = quoted(command_words(path, self._session.settings, self._session.output.options))
+        command = quoted(
+            command_arguments(path, self._session.settings, self._session.output.options)
+        )
         QApplication.clipboard().setText(command)
         but = ", without the edits by hand" * bool(self._session.history.current.strokes)
         self._context.workers.informed.emit(f"Copied{but}: {command}")

@@ -21,7 +21,7 @@ from otsuvulture.gui.widgets.basics import column, named, panel
 from otsuvulture.gui.widgets.message_bar import MessageBar
 
 _NOTICE_MILLISECONDS = 10_000
-_WIDE = 1600  # From this width the image keeps half of the window beside both panels.
+_MIN_WIDE_LAYOUT = 1600  # From this width the image keeps half of the window beside both panels.
 _IN_THE_SIDE_PANEL = {"table": OBJECTS, "tune": TUNE}
 
 
@@ -64,7 +64,7 @@ class MainWindow(QMainWindow):
         layout.setSpacing(0)
         self.setCentralWidget(panel(layout))
 
-        workers.failed.connect(self.message.say)
+        workers.failed.connect(self.message.show_message)
         status, readout = self.statusBar(), self.segment.viewer.status
         progress = SaveProgress(workspace.saves)
         status.setSizeGripEnabled(False)
@@ -97,7 +97,7 @@ class MainWindow(QMainWindow):
         """Until the user has folded any, show the panels that the window has room for."""
         if self._is_first_layout:
             self._is_first_layout = False
-            self.menus.actions["settings panel"].setChecked(self.width() >= _WIDE)
+            self.menus.actions["settings panel"].setChecked(self.width() >= _MIN_WIDE_LAYOUT)
             side = self.segment.side
             side.folds[OBJECTS].setChecked(side.has_room(SEARCH, OBJECTS))
 
@@ -116,12 +116,12 @@ class MainWindow(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         self.workspace.tools.release()
         if self.menus.closer.may_close_window():
-            self.shut()
+            self.shut_down()
         else:
             self.tabs.setCurrentWidget(self.segment)
             event.ignore()
 
-    def shut(self) -> None:
+    def shut_down(self) -> None:
         """Remember the layout, and close the dialogs."""
         preferences = self.context.preferences
         preferences.setValue("layout/window", self.saveGeometry())

@@ -88,7 +88,7 @@ class Worker:
         for job in self._jobs:
             job.cancel()
 
-    def shut(self) -> None:
+    def shut_down(self) -> None:
         """Take no more requests, and cancel those that may be."""
         self._closed = True
         if self._policy is not Policy.QUEUE:
@@ -149,6 +149,6 @@ class Workers:
     def close(self) -> None:
         """Stop all workers, and wait for them."""
         for worker in self._workers:
-            worker.shut()
+            worker.shut_down()
         for worker in self._workers:
             worker.join()

@@ -20,7 +20,7 @@ from otsuvulture.io.formats import image_stem
 CHECKSUMS_NAME = ".otsuvulture-checksums.jsonl"
 
 _BACKUP = re.compile(r"-old\d*(?=(\.\w+)+$)")
-_MOST_BACKUPS_NAMED = 10
+_MAX_BACKUPS_NAMED = 10
 
 
 def checksum(path: Path) -> str:
@@ -39,10 +39,10 @@ def original_name(path: str) -> str:
 
 
 def describe_backups(backups: Mapping[Path, Path]) -> list[str]:
-    """Word ``OutputFolder.backups`` for people."""
+    """Describe ``OutputFolder.backups`` for people."""
     lines = [f"The earlier '{old}' is kept as '{new}'." for new, old in backups.items()]
-    if (more := len(lines) - _MOST_BACKUPS_NAMED) > 1:
-        lines[_MOST_BACKUPS_NAMED:] = [f"{more:,} more files are kept likewise."]
+    if (more := len(lines) - _MAX_BACKUPS_NAMED) > 1:
+        lines[_MAX_BACKUPS_NAMED:] = [f"{more:,} more files are kept likewise."]
     return lines
 
 

@@ -13,7 +13,7 @@ from otsuvulture.pipeline import Pipeline
 from otsuvulture.pipeline.wording import flags
 from otsuvulture.selection.auto import rank
 from otsuvulture.settings import OPTIONS, Settings
-from otsuvulture.settings.definition import UNPREPARED, in_groups
+from otsuvulture.settings.definition import NO_PREPROCESSING, in_groups
 from otsuvulture.settings.presets import AUTO, CHOSEN, PRESETS
 from otsuvulture.threshold.classic import GLOBAL, LOCAL
 
@@ -84,7 +84,7 @@ def try_all(image: Image, settings: Settings, cancel: Cancel | None = None) -> I
 
 def _classic(pipeline: Pipeline, settings: Settings, cancel: Cancel | None, title: str) -> Trial:
     method, classes = _CLASSIC_TRIALS[title]
-    as_published = {**UNPREPARED, "keep": (), "threshold_factor": 1, "check": False}
+    as_published = {**NO_PREPROCESSING, "keep": (), "threshold_factor": 1, "check": False}
     bare = settings.updated(**as_published, method=method, classes=classes)
     untidied = {each: OPTIONS[each].default for each in in_groups("cleanup")}
     result = pipeline.run(bare.updated(**untidied), cancel=cancel)

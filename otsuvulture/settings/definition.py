@@ -27,7 +27,7 @@ from otsuvulture.settings.presets import AUTO, CHOSEN, PRESETS
 from otsuvulture.threshold.classic import CLASSIC, ClassicMethod, LocalMethod
 
 EXHAUSTIVE = "exhaustive"
-MOST_CLASSES = 8
+MAX_CLASSES = 8
 
 GROUPS = {
     "main": "Main settings",
@@ -72,7 +72,7 @@ class Settings:
         "bright", Choice(("bright", "dark")), "main", "Foreground",
         "whether the object is the brightest class or the darkest")
     classes: int = _setting(
-        2, Whole(2, MOST_CLASSES), "main", "Classes",
+        2, Whole(2, MAX_CLASSES), "main", "Classes",
         "how many classes to split the image into")
     method: str | Method = _setting(  # noqa: RUF009 (it returns a field)
         "beta-pavoa", MethodName(), "main", "Method",
@@ -289,7 +289,7 @@ class Settings:
     @property
     def preprocessing(self) -> Preprocessing:
         """The steps that come before the histogram."""
-        steps = {name: getattr(self, name) for name in UNPREPARED}
+        steps = {name: getattr(self, name) for name in NO_PREPROCESSING}
         return Preprocessing(dark=self.foreground == "dark", **steps)
 
     @property
@@ -299,7 +299,7 @@ class Settings:
 
     @property
     def has_tone(self) -> bool:
-        """Whether the levels are fitted to the objects, and empty images and fills told apart."""
+        """Whether the levels are fitted to the objects, and empty images and padding detected."""
         return self.tone != "off"
 
     @property
@@ -335,7 +335,7 @@ def in_groups(*groups: str) -> tuple[str, ...]:
     return tuple(name for name, option in OPTIONS.items() if option.group in groups)
 
 
-UNPREPARED: Mapping[str, Any] = {
+NO_PREPROCESSING: Mapping[str, Any] = {
     step.name: step.default for step in fields(Preprocessing) if step.name in OPTIONS
 }
-"""The values that switch all preparation off."""
+"""The values that switch all preprocessing off."""

@@ -19,7 +19,7 @@ _POWERS = {"2": "²", "3": "³"}
 _UNNAMED = "unit"
 _STEP = Number(1e-30, 1e30)
 # Past this, a spacing is surely in two different units.
-_MOST_UNEQUAL = 10_000
+_MAX_ANISOTROPY = 10_000
 
 
 class Spacing(Kind):
@@ -39,7 +39,7 @@ def _read_spacing(text: str) -> tuple[list[float], str]:
     if not found:
         raise ValueError
     steps = [float(_STEP.convert(each)) for each in _split_steps(found[1].strip())]
-    if len(steps) > 3 or max(steps) > _MOST_UNEQUAL * min(steps):
+    if len(steps) > 3 or max(steps) > _MAX_ANISOTROPY * min(steps):
         raise ValueError
     return steps, "dpi" if found[2].lower() == "dpi" else found[2] and _length(found[2])
 

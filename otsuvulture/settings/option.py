@@ -43,7 +43,7 @@ class Option:
             shown = " ".join(repr(value).split())[:60]
             raise InputError(f"'{self.name}' must be {self.kind.expected}, not {shown}.") from None
 
-    def word(self, value: Any) -> str:
+    def describe(self, value: Any) -> str:
         """Give a value for people to read."""
         return ("on" if value else "off") if isinstance(value, bool) else self.spell(value)
 

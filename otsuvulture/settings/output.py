@@ -49,7 +49,7 @@ class OutputOptions:
         ",",
         _Marks(tuple(DECIMAL_MARKS)),
         "CSV separator",
-        "what parts the tables' columns; with ';' numbers get decimal commas",
+        "what separates the tables' columns; with ';' numbers get decimal commas",
     )
 
     def mask_encoding(self) -> dict[str, Any]:
@@ -73,5 +73,5 @@ EXTRAS = ("overlay", "figure", "objects", "instances")
 """The options that each add a kind of file."""
 MASK_ENCODING = ("mask_format", "invert")
 """Those that change the mask's file."""
-FORMS = (*MASK_ENCODING, "csv_separator")
+FORMAT_OPTIONS = (*MASK_ENCODING, "csv_separator")
 """Those that also apply to a file that is saved by itself."""

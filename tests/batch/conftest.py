@@ -7,7 +7,7 @@ from PIL import Image
 
 from otsuvulture.batch import run_batch
 from otsuvulture.settings import Settings
-from otsuvulture.settings.output import FORMS, OutputOptions
+from otsuvulture.settings.output import FORMAT_OPTIONS, OutputOptions
 
 
 @pytest.fixture
@@ -36,7 +36,7 @@ def batch(monkeypatch):
 
     def run(*inputs, output="out", extras=(), overwrite=False, stop_after=None, **settings):
         rows = []
-        forms = {name: settings.pop(name) for name in FORMS if name in settings}
+        forms = {name: settings.pop(name) for name in FORMAT_OPTIONS if name in settings}
         run.summary = run_batch(
             inputs,
             output,

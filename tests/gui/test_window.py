@@ -89,7 +89,7 @@ def test_no_two_commands_share_a_shortcut(window):
 def test_everything_fits_a_small_screen(plots, window):
     for fold in window.segment.form.folds:
         fold.setChecked(True)
-    window.message.say("A sentence.")
+    window.message.show_message("A sentence.")
     least = window.minimumSizeHint()
     assert least.width() <= 1280
     assert least.height() <= 690

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from otsuvulture import InputError
 from otsuvulture.cli.settings_flags import add_settings_flags, settings_from_flags
-from otsuvulture.gui.segment.model.command import command_words
+from otsuvulture.gui.segment.model.command import command_arguments
 from otsuvulture.settings import OPTIONS, Settings
 from otsuvulture.settings.file import read_settings, write_settings
 from otsuvulture.settings.output import OutputOptions
@@ -136,7 +136,7 @@ def test_any_settings_survive_their_file_and_their_command_line(tmp_path_factory
     settings, file = Settings.create(**values), tmp_path_factory.mktemp("any") / "settings.toml"
     write_settings(file, settings)
     assert read_settings(file).settings == settings
-    assert from_flags(*command_words(Path("a.png"), settings, OutputOptions())[5:]) == settings
+    assert from_flags(*command_arguments(Path("a.png"), settings, OutputOptions())[5:]) == settings
 
 
 def test_another_foreground_replaces_the_kept_classes():

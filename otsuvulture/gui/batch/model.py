@@ -145,6 +145,6 @@ def describe_settings(settings: Settings) -> str:
     """Name the preset, and whatever differs from it."""
     changed = {"preset": settings.preset} | settings.explicit()
     return "; ".join(
-        f"{OPTIONS[name].label.lower()} {OPTIONS[name].word(value)}"
+        f"{OPTIONS[name].label.lower()} {OPTIONS[name].describe(value)}"
         for name, value in changed.items()
     )

@@ -17,7 +17,7 @@ from otsuvulture.gui.segment.output_editors import output_row
 from otsuvulture.gui.widgets.basics import STRETCH, button, check_box, column, label, named, row
 from otsuvulture.gui.widgets.table_view import make_plain
 from otsuvulture.settings import Settings
-from otsuvulture.settings.output import EXTRAS, FORMS
+from otsuvulture.settings.output import EXTRAS, FORMAT_OPTIONS
 
 
 class BatchTab(QWidget):
@@ -62,7 +62,7 @@ class BatchTab(QWidget):
             "Masks", row((self.output, 1), self._chooser(self.output, "Folder for the masks"))
         )
         form.addRow("Settings", column(self._settings, self.share_region, self.share_spacing))
-        form.addRow("Output", row(output_row(session, FORMS), STRETCH))
+        form.addRow("Output", row(output_row(session, FORMAT_OPTIONS), STRETCH))
         form.addRow("Also write", row(output_row(session, EXTRAS), STRETCH, self.overwrite))
         controls = row(self.start, self.stop, (self.progress, 1))
         self.setLayout(column(form, controls, self._used, (self.table, 1), self.summary))

@@ -102,16 +102,16 @@ class Comparison:
             for group in groups:
                 runs += group
                 if monotonic() > due:
-                    job.send(self._receive, _summed_up(study, runs))
+                    job.send(self._receive, _summarised(study, runs))
                     due = monotonic() + _SECONDS_BETWEEN_UPDATES
-        return _summed_up(study, runs)
+        return _summarised(study, runs)
 
     def _receive(self, summary: tuple[Results | None, Sequence[Table]]) -> None:
         self.results, self.tables = summary
         self.changed.emit()
 
 
-def _summed_up(study: Study, runs: Sequence[Run]) -> tuple[Results, Sequence[Table]]:
+def _summarised(study: Study, runs: Sequence[Run]) -> tuple[Results, Sequence[Table]]:
     results = Results(study, runs)
     details = (table for each in results.problems for table in problem_tables(results, each))
     return results, [*overview_tables(results), *details]

@@ -40,7 +40,7 @@ from otsuvulture.optimize import METHODS
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_INVITATION = (
+_PLACEHOLDER = (
     "Choose a problem and some methods, then Run. The curves and the table fill as runs finish."
 )
 
@@ -117,7 +117,7 @@ class CompareTab(QWidget):
         self.progress.setFormat("%v of %m runs")
         self.curves_of, self.table_of = narrow_combo("Curves of"), narrow_combo("Table")
         self.curves, self.table = FigureView(context, "Curves"), TableView("Results")
-        self._note = label(_INVITATION, wrap=True)
+        self._note = label(_PLACEHOLDER, wrap=True)
         self.curves_of.activated.connect(self._show_curves)
         self.table_of.activated.connect(self._show_table)
 
@@ -152,7 +152,7 @@ class CompareTab(QWidget):
             self.progress.reset()
             self.curves.show_figure(None)
             self.table.show_table(None)
-            self._note.setText(_INVITATION)
+            self._note.setText(_PLACEHOLDER)
         self._enable()
 
     def _show_curves(self) -> None:

@@ -1,4 +1,4 @@
-"""The page of one lesson: its words and controls beside its figure."""
+"""The page of one lesson: its text and controls beside its figure."""
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QHideEvent, QPalette, QShowEvent
@@ -27,12 +27,12 @@ class LessonPage(QWidget):
         controls = {each.name: each for step in reversed(lesson.steps) for each in step.controls}
         self.controls = {n: ControlRow(each, self.model.choose) for n, each in controls.items()}
         self.figure = FigureView(context, f"Figure: {lesson.title}")
-        self.words = self._make_words()
+        self.text_area = self._make_text_area()
         self.back = button("Back", lambda: self.model.go_to(self.model.number - 1))
         self.forward = button("Next", self._go_forward)
         self.place = label()
         steering = row(self.back, STRETCH, self.place, STRETCH, self.forward)
-        side = panel(column((self.words, 1), steering))
+        side = panel(column((self.text_area, 1), steering))
         side.setFixedWidth(_CHARACTERS_IN_A_LINE * self.fontMetrics().averageCharWidth())
         self.setLayout(row(side, (self.figure, 1)))
         self.setFocusProxy(self.forward)
@@ -47,7 +47,7 @@ class LessonPage(QWidget):
     def hideEvent(self, event: QHideEvent) -> None:
         self.model.set_shown(False)
 
-    def _make_words(self) -> QScrollArea:
+    def _make_text_area(self) -> QScrollArea:
         self.title, self.text = label(wrap=True, bold=True), label(wrap=True)
         font = self.title.font()
         font.setPointSizeF(1.25 * self.fontInfo().pointSizeF())

@@ -24,7 +24,7 @@ from otsuvulture.teaching.replay.recording import ReducedImage, Replay, record_r
 
 SPEEDS = (0.5, 1.0, 2.0, 5.0, 10.0, 25.0)
 """In iterations a second."""
-_LINGER = 2  # Play pauses so many iterations after the last gain.
+_ITERATIONS_BEFORE_PAUSE = 2  # Play pauses so many iterations after the last gain.
 
 
 class ReplayModel:
@@ -81,7 +81,11 @@ class ReplayModel:
     @property
     def _ending(self) -> int:
         """Where play pauses first; what follows is played only on request."""
-        return min(self.replay.last_gain + _LINGER, self.replay.last) if self.replay else 0
+        return (
+            min(self.replay.last_gain + _ITERATIONS_BEFORE_PAUSE, self.replay.last)
+            if self.replay
+            else 0
+        )
 
     def set_segmentation(self, segmentation: Segmentation | None) -> None:
         """Go to the start of the run that made a segmentation, or of one like it."""

@@ -1,12 +1,12 @@
-"""What the mask holds, what was chosen, and what is in doubt."""
+"""What the mask holds, what was chosen, and any warnings."""
 
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from otsuvulture.gui.segment.model.workspace import Workspace
-from otsuvulture.gui.widgets.basics import Line, column, fill, keep_place, label, named, row
+from otsuvulture.gui.widgets.basics import Line, column, fill, label, named, retain_size, row
 from otsuvulture.selection.auto import ADVICE
 
-_HERE = "the thumbnails under the image show the others."
+_THUMBNAIL_ADVICE = "the thumbnails under the image show the others."
 
 
 class Headline(QWidget):
@@ -16,7 +16,7 @@ class Headline(QWidget):
         super().__init__()
         self._session, self._thresholds = workspace.session, workspace.thresholds
         self.result, self.details, self.warnings = label(bold=True), Line(), label(wrap=True)
-        self._progress = keep_place(named(QProgressBar(textVisible=False), "Progress"))
+        self._progress = retain_size(named(QProgressBar(textVisible=False), "Progress"))
         self._progress.setFixedHeight(3)
         layout = column(row(self.result, (self.details, 1)), self.warnings, self._progress)
         layout.setSpacing(1)
@@ -44,6 +44,8 @@ class Headline(QWidget):
         self.result.setText(segmentation.headline() if segmentation else waiting)
         saving = "  ·  saved black on white" * session.output.options.invert
         self.details.setText(f"  ·  {segmentation.details()}{saving}" if segmentation else "")
-        warnings = " ".join(segmentation.warnings if segmentation else ()).replace(ADVICE, _HERE)
+        warnings = " ".join(segmentation.warnings if segmentation else ()).replace(
+            ADVICE, _THUMBNAIL_ADVICE
+        )
         # One line keeps its place, so that a warning seldom moves the image from under the brush.
         self.warnings.setText(f"⚠ {warnings}" if warnings else " ")

@@ -39,7 +39,7 @@ KEYS = {
 _GUTTER = 6  # Pixels between two panes.
 _KEY_STEP, _LONG_KEY_STEP = 8, 40  # Pixels that an arrow key moves.
 _ZOOM_PER_WHEEL_UNIT = 1.0015  # A notch is 120 units, so it zooms by a fifth.
-_OF_MARKS = 0.6  # Their opacity.
+_STROKE_OPACITY = 0.6
 
 
 class ImageView(QWidget):
@@ -195,7 +195,7 @@ class ImageView(QWidget):
                 self._picture = to_qimage(frame.picture)
             opacities = (self._display.opacity if s.blends else 1 for s in frame.swatches)
             self._codes = _indexed(frame.codes, frame.swatches, opacities)
-            self._marks = _indexed(frame.marks, MARKS, [_OF_MARKS] * len(MARKS))
+            self._marks = _indexed(frame.marks, MARKS, [_STROKE_OPACITY] * len(MARKS))
         self._frame = frame
         self.update()
 

@@ -21,7 +21,7 @@ from otsuvulture.plots.colours import GREY
 WITH_THE_OBJECTS = ("split", "min_size", "max_size")
 
 _BINS = 32
-_WIDE = 100  # Sizes that differ by more than this factor are binned by their logarithms.
+_LOG_BINS_RATIO = 100  # Sizes that differ by more than this factor are binned by their logarithms.
 
 
 class ObjectsPanel(QWidget):
@@ -67,10 +67,10 @@ class SizeHistogram(QWidget):
         with QPainter(self) as painter:
             painter.fillRect(area, self.palette().base())
             if measured is None or not len(sizes := measured.columns["area"]):
-                words = "No objects" if measured else "…"
-                painter.drawText(area, Qt.AlignmentFlag.AlignCenter, words)
+                text = "No objects" if measured else "…"
+                painter.drawText(area, Qt.AlignmentFlag.AlignCenter, text)
                 return
-            is_wide = sizes.max() > _WIDE * sizes.min()
+            is_wide = sizes.max() > _LOG_BINS_RATIO * sizes.min()
             low, high = sizes.min() * is_wide, sizes.max()
             edges = (np.geomspace if is_wide else np.linspace)(low, high, _BINS + 1)
             bins = np.digitize(sizes, edges[1:-1])

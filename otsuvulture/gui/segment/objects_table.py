@@ -13,7 +13,7 @@ from otsuvulture.pipeline.wording import spell_number
 
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
-_FIRST = ("object", "area", "mean_intensity", "circularity", "sphericity")
+_FIRST_COLUMNS = ("object", "area", "mean_intensity", "circularity", "sphericity")
 # The unit stands in the size's heading, and the others repeat a column.
 _LEFT_OUT = ("unit", "volume", "intensity_mean")
 
@@ -39,7 +39,7 @@ class _Rows(QAbstractTableModel):
     def show(self, columns: Columns) -> None:
         self.beginResetModel()
         if columns:  # While they are measured anew, the headings and their widths stay.
-            names = dict.fromkeys((*_FIRST, *columns))
+            names = dict.fromkeys((*_FIRST_COLUMNS, *columns))
             self._names = [name for name in names if name in columns and name not in _LEFT_OUT]
             self._columns = columns
         self.order = self._sorted() if columns else np.empty(0, int)

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _ROWS = ("Thresholds", "Variance", "Gap", "Evaluations", "Time")
-_MOST_LINES = 3
+_MAX_LINES = 3
 
 
 class SearchPanel(QWidget):
@@ -73,7 +73,7 @@ class SearchPanel(QWidget):
     def _fit_table(self) -> None:
         """Let the row of thresholds wrap, as far as a small screen has room."""
         table, line = self.table, self.table.verticalHeader().defaultSectionSize()
-        height = min(max(table.sizeHintForRow(0), line), _MOST_LINES * line)
+        height = min(max(table.sizeHintForRow(0), line), _MAX_LINES * line)
         table.setRowHeight(0, height)
         table.setFixedHeight(5 * line + height + 8)
 

@@ -16,11 +16,11 @@ from otsuvulture.gui.widgets.folds import fold
 from otsuvulture.optimize import METHODS
 from otsuvulture.settings import OPTIONS
 from otsuvulture.settings.definition import GROUPS
-from otsuvulture.settings.output import FORMS, OUTPUT_OPTIONS
+from otsuvulture.settings.output import FORMAT_OPTIONS, OUTPUT_OPTIONS
 from otsuvulture.threshold.classic import CLASSIC
 
 # These have controls of their own, elsewhere in the tab.
-_ELSEWHERE = ("channel", "thresholds", "parameters", *IN_THE_TOOLBAR, *WITH_THE_OBJECTS)
+_NOT_IN_FORM = ("channel", "thresholds", "parameters", *IN_THE_TOOLBAR, *WITH_THE_OBJECTS)
 
 
 class SettingsForm(QWidget):
@@ -32,11 +32,11 @@ class SettingsForm(QWidget):
         self.parameters: dict[str, Editor] = {}
         titles = {**GROUPS, "output": "Output"}
         self._forms = {group: QFormLayout() for group in titles}
-        self.editors = setting_editors(session, (n for n in OPTIONS if n not in _ELSEWHERE))
+        self.editors = setting_editors(session, (n for n in OPTIONS if n not in _NOT_IN_FORM))
         for name, editor in self.editors.items():
             field = self._with_chooser(editor.widget) if name == "roi" else editor.widget
             self._forms[OPTIONS[name].group].addRow(OPTIONS[name].label, field)
-        for name, widget in output_editors(session, FORMS).items():
+        for name, widget in output_editors(session, FORMAT_OPTIONS).items():
             self._forms["output"].addRow(OUTPUT_OPTIONS[name].label, widget)
         main, *others = (panel(form, margin=2) for form in self._forms.values())
         self.folds = [

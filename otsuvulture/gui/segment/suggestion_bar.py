@@ -7,7 +7,7 @@ from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QToolButton, QWidget
 
 from otsuvulture.gui.segment.model.suggestions import Suggestions
-from otsuvulture.gui.widgets.basics import fill, keep_place, named, row, to_qimage
+from otsuvulture.gui.widgets.basics import fill, named, retain_size, row, to_qimage
 from otsuvulture.selection.gallery import SUGGESTIONS
 
 _THUMBNAIL = QSize(76, 54)
@@ -24,7 +24,7 @@ class SuggestionBar(QWidget):
             each.setCheckable(True)
             each.setIconSize(_THUMBNAIL)
             each.clicked.connect(partial(self._take, number))
-            keep_place(named(each, f"Suggestion {number + 1}"))
+            retain_size(named(each, f"Suggestion {number + 1}"))
         self.setStyleSheet(
             "QToolButton { border: 3px solid transparent; border-radius: 3px }"
             "QToolButton:hover, QToolButton:focus { border-color: palette(placeholder-text) }"
@@ -45,6 +45,6 @@ class SuggestionBar(QWidget):
             each.setVisible(number < len(listed))
             each.setChecked(number == in_use)
             if number < len(listed):
-                tip = f"Suggestion {number + 1}: {listed[number].words}"
+                tip = f"Suggestion {number + 1}: {listed[number].description}"
                 named(each, each.accessibleName(), tip)
                 each.setIcon(QIcon(QPixmap.fromImage(to_qimage(listed[number].thumbnail))))

@@ -15,10 +15,10 @@ from otsuvulture.gui.widgets.basics import (
     button_for,
     column,
     fill,
-    keep_place,
     label,
     named,
     panel,
+    retain_size,
     row,
 )
 from otsuvulture.gui.widgets.figure_view import FigureView
@@ -27,8 +27,8 @@ from otsuvulture.selection.tuning.tuned import Tuned
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_TALLEST = 320  # Pixels of the plot.
-_HOW = (
+_MAX_PLOT_HEIGHT = 320  # Pixels of the plot.
+_INSTRUCTIONS = (
     "Paint a few strokes on the object with the brush, and on the background with the eraser. "
     "Or mend the whole mask. Tune then searches for the settings that agree best."
 )
@@ -40,7 +40,7 @@ class TunePanel(QWidget):
     def __init__(self, context: Context, tuning: Tuning, actions: Mapping[str, QAction]) -> None:
         super().__init__()
         self._tuning = tuning
-        self.words = label(_HOW, wrap=True)
+        self.status = label(_INSTRUCTIONS, wrap=True)
         starts = [button_for(actions[name]) for name in ("tune strokes", "tune mask")]
         for each, text in zip(starts, ("From strokes", "From the mended mask"), strict=True):
             each.setText(text)
@@ -49,9 +49,9 @@ class TunePanel(QWidget):
         cancel = named(button("Cancel", tuning.cancel), "Cancel tuning", "Stop, and change nothing")
         self._starts = panel(row(*starts))
         self._stops = panel(row((self._progress, 1), self._keep, cancel))
-        self.convergence = keep_place(FigureView(context, "Convergence of tuning"))
-        self.convergence.setMaximumHeight(_TALLEST)
-        fill(self, column(self._starts, self._stops, self.words, (self.convergence, 100), STRETCH))
+        self.convergence = retain_size(FigureView(context, "Convergence of tuning"))
+        self.convergence.setMaximumHeight(_MAX_PLOT_HEIGHT)
+        fill(self, column(self._starts, self._stops, self.status, (self.convergence, 100), STRETCH))
         tuning.changed.connect(self._show)
         self._show()
 
@@ -66,13 +66,13 @@ class TunePanel(QWidget):
         self.convergence.show_figure(partial(_draw, best, measure) if best else None)
         self.convergence.setVisible(best is not None)
         if best is None:
-            self.words.setText("Trying the presets…" if tuning.running else _HOW)
+            self.status.setText("Trying the presets…" if tuning.running else _INSTRUCTIONS)
             return
         scores = f"{measure}: {best.score:.3f}, from {best.start_score:.3f} for the best start."
         after = " The settings are applied, and Undo takes them back. Other images may score less."
         if best.score == 1:
             after += " If the mask is still wrong somewhere, paint there and tune again."
-        self.words.setText(scores + after * (not tuning.running))
+        self.status.setText(scores + after * (not tuning.running))
 
 
 def _draw(best: Tuned, measure: str, figure: "Figure") -> None:

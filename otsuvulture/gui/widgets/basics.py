@@ -95,7 +95,7 @@ def button_for(action: QAction) -> QPushButton:
     return made
 
 
-def keep_place(widget: W) -> W:
+def retain_size(widget: W) -> W:
     """Have a hidden widget keep its room, so that its neighbours stay put."""
     policy = widget.sizePolicy()
     policy.setRetainSizeWhenHidden(True)

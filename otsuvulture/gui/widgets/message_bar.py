@@ -27,7 +27,7 @@ class MessageBar(QFrame):
             painter.setOpacity(0.2)
             painter.fillRect(self.rect(), VERMILION)
 
-    def say(self, sentence: str) -> None:
+    def show_message(self, sentence: str) -> None:
         """Show a sentence until it is dismissed or the user's next change or command."""
         self.text.setText(sentence)
         self.setAccessibleDescription(sentence)

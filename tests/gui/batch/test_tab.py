@@ -81,7 +81,7 @@ def test_rows_name_their_subfolder_and_a_start_clears_the_error(
 ):
     (tmp_path / "in" / "day2").mkdir()
     shutil.copy(ov.sample_path("coins"), tmp_path / "in" / "day2")
-    window.message.say("An earlier error.")
+    window.message.show_message("An earlier error.")
     batch.start.click()
     settle()
     assert column_of(batch.table, 0) == ["coins.png", str(Path("day2/coins.png")), "text.png"]

@@ -147,6 +147,6 @@ def test_an_undo_that_cannot_run_keeps_the_history(window, use, settle, coins, t
 def test_an_error_moves_no_setting_from_under_the_pointer(window, settle):
     field = editor(window, "preset")
     before = field.mapTo(window, field.rect().center())
-    window.message.say("A sentence.")
+    window.message.show_message("A sentence.")
     settle()
     assert field.mapTo(window, field.rect().center()) == before

@@ -10,27 +10,27 @@ from otsuvulture.gui.segment.model.source import Contents
 from otsuvulture.io.layout import conversion
 from otsuvulture.selection.auto import automatic
 from otsuvulture.settings import OPTIONS, Settings
-from otsuvulture.settings.definition import UNPREPARED
+from otsuvulture.settings.definition import NO_PREPROCESSING
 from otsuvulture.settings.measures import pixel_size
 from otsuvulture.settings.presets import AUTO
 
-RESCALING = {"channel", "preset", *UNPREPARED}
+RESCALING = {"channel", "preset", *NO_PREPROCESSING}
 """These move the values that thresholds are measured in."""
 
 
 def changed(state: State, effective: Settings, values: dict[str, Any]) -> State:
     """Set some values. ``effective`` has ``auto``'s choice in its place."""
-    base, is_a_reading = state.settings, state.is_a_reading
+    base, is_suggestion = state.settings, state.is_suggestion
     if values.keys() & RESCALING or ("foreground" in values and base.is_preprocessed):
         values = {"thresholds": (), **values}
     if "preset" in values:
-        # What a reading has set belongs to its own preset.
-        base = automatic(base) if values["preset"] == AUTO or is_a_reading else base
-        is_a_reading = False
+        # What a suggestion has set belongs to its own preset.
+        base = automatic(base) if values["preset"] == AUTO or is_suggestion else base
+        is_suggestion = False
     elif values.get("thresholds"):
         # Thresholds mean something only with the preprocessing that they were set on.
-        base, is_a_reading = effective, is_a_reading or base.preset == AUTO
-    return replace(state, settings=base.updated(**values), is_a_reading=is_a_reading)
+        base, is_suggestion = effective, is_suggestion or base.preset == AUTO
+    return replace(state, settings=base.updated(**values), is_suggestion=is_suggestion)
 
 
 def searching_again(history: History) -> State:
@@ -38,7 +38,7 @@ def searching_again(history: History) -> State:
     state, past = history.current, reversed(history.past)
     settings = state.settings.updated(thresholds=())
     before = next((each.settings for each in past if not each.settings.thresholds), settings)
-    if state.is_a_reading and before.preset == AUTO:
+    if state.is_suggestion and before.preset == AUTO:
         fixed = {name: getattr(settings, name) for name in before.fixed}
         settings = automatic(settings).updated(**fixed)
     return replace(state, settings=settings)
@@ -49,7 +49,7 @@ def inherited(state: State, loaded: Mapping[str, Any]) -> Settings:
 
     The ``loaded`` values came from a settings file or from Tune, and so are not one image's.
     """
-    settings = automatic(state.settings) if state.is_a_reading else state.settings
+    settings = automatic(state.settings) if state.is_suggestion else state.settings
     own = (n for n in ("channel", "spacing") if (n, getattr(settings, n)) not in loaded.items())
     return _without(settings, "thresholds", "region", "roi", *own)
 

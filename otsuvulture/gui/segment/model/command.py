@@ -11,21 +11,21 @@ from otsuvulture.settings import Settings
 from otsuvulture.settings.output import OUTPUT_OPTIONS, OutputOptions
 
 
-def command_words(path: Path, settings: Settings, options: OutputOptions) -> list[str]:
-    """Give the words of the command. It writes into a folder beside the image.
+def command_arguments(path: Path, settings: Settings, options: OutputOptions) -> list[str]:
+    """Give the arguments of the command. It writes into a folder beside the image.
 
     A sample lies inside the installation, so its folder is made where the command is run.
     """
     output = MASKS if is_sample(path) else path.parent / MASKS
-    words = ["otsuvulture", "segment", str(path), "-o", str(output), *flags(settings)]
+    arguments = ["otsuvulture", "segment", str(path), "-o", str(output), *flags(settings)]
     for name, value in options.mask_encoding().items():
-        words += OUTPUT_OPTIONS[name].arguments(value)
-    return words
+        arguments += OUTPUT_OPTIONS[name].arguments(value)
+    return arguments
 
 
-def quoted(words: list[str], *, powershell: bool = os.name == "nt") -> str:
-    """Join words so that a POSIX shell, or PowerShell on Windows, takes each as it is."""
-    return " ".join(map(_for_powershell if powershell else _for_posix, words))
+def quoted(arguments: list[str], *, powershell: bool = os.name == "nt") -> str:
+    """Join arguments so that a POSIX shell, or PowerShell on Windows, takes each as it is."""
+    return " ".join(map(_for_powershell if powershell else _for_posix, arguments))
 
 
 def _for_posix(word: str) -> str:

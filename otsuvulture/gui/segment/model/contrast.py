@@ -4,7 +4,7 @@ from otsuvulture.gui.events import Event
 from otsuvulture.gui.segment.model.picture import Limits
 from otsuvulture.gui.segment.model.session import Session
 
-_MOST_GAIN = 16
+_MAX_GAIN = 16
 
 
 class Contrast:
@@ -26,7 +26,7 @@ class Contrast:
         """The values that are shown as black and as white."""
         low, high = self._base
         half = high / 2 - low / 2
-        centre, reach = low + (1 - self.brightness) * half, half / _MOST_GAIN**self.contrast
+        centre, reach = low + (1 - self.brightness) * half, half / _MAX_GAIN**self.contrast
         return centre - reach, centre + reach
 
     def adjust(self, brightness: float, contrast: float) -> None:

@@ -50,8 +50,8 @@ class Swatch:
     """Whether it is only as opaque as the user has the overlay."""
 
 
-_CLEAR = Swatch(None)
-MARKS = (_CLEAR, Swatch(BLUE, "erased"), Swatch(_LIME, "painted"), Swatch(SELECTED))
+_TRANSPARENT = Swatch(None)
+MARKS = (_TRANSPARENT, Swatch(BLUE, "erased"), Swatch(_LIME, "painted"), Swatch(SELECTED))
 """What the values of a frame's ``marks`` mean: those of strokes, and the selected object."""
 
 
@@ -93,7 +93,7 @@ class FrameRenderer:
         shown = self._shown(picture, segmentation, look)
         marks = self._marks(look, shown.shape[:2])
         codes: np.ndarray = np.zeros(shown.shape[:2], np.uint8)
-        swatches: tuple[Swatch, ...] = (_CLEAR,)
+        swatches: tuple[Swatch, ...] = (_TRANSPARENT,)
         if segmentation is not None:
             codes, swatches = _encode(segmentation, look, *self._masks(segmentation, look, marks))
         marks = marks if look.shows_strokes else None
@@ -106,10 +106,10 @@ class FrameRenderer:
         area, get = look.area, self._latest.get
         if look.prepared and segmentation:
             image = segmentation.preprocessed
-            levels = partial(_averaged, image.levels, area)
+            levels = partial(_downsampled, image.levels, area)
             flip = np.uint8(255 * image.scale.is_reversed)
             return get("shown", (image, area), lambda: np.asarray(levels() ^ flip))
-        values = get("values", (picture, area), lambda: _averaged(picture.image.pixels, area))
+        values = get("values", (picture, area), lambda: _downsampled(picture.image.pixels, area))
         return get("shown", (picture, area, look.limits), lambda: _stretched(values, look.limits))
 
     def _marks(self, look: Look, shape: tuple[int, ...]) -> np.ndarray | None:
@@ -173,17 +173,21 @@ def _encode(
     match look.mode:
         case Mode.OVERLAY:
             edge = Swatch(ink) if objects.dtype == bool else Swatch(YELLOW, "outline")
-            swatches = _CLEAR, Swatch(ink, "object", blends=True), edge
+            swatches = _TRANSPARENT, Swatch(ink, "object", blends=True), edge
             return mask.view(np.uint8) + edge_pixels(objects), swatches
         case Mode.OUTLINE:
-            return edge_pixels(objects), (_CLEAR, Swatch(ink, "outline"))
+            return edge_pixels(objects), (_TRANSPARENT, Swatch(ink, "outline"))
         case Mode.CLASSES:
             colours = (_BLACK, *SERIES[1 : settings.classes - 1], YELLOW)
             marks = [" (object)" * (n in settings.object_classes) for n in range(settings.classes)]
             return labels, tuple(Swatch(c, f"{n}{marks[n]}") for n, c in enumerate(colours))
         case Mode.DIFFERENCE if segmentation.exact is not None:
             differing = Swatch(ORANGE, "only in this one"), Swatch(SKY, "only in the exact mask")
-            return _compare(mask, segmentation.exact.mask[part]), (_CLEAR, *differing, _CLEAR)
+            return _compare(mask, segmentation.exact.mask[part]), (
+                _TRANSPARENT,
+                *differing,
+                _TRANSPARENT,
+            )
         case Mode.ERRORS if segmentation.truth is not None:
             wrong = Swatch(ORANGE, "false object"), Swatch(BLUE, "missed")
             codes = _compare(mask, segmentation.truth[part])
@@ -196,7 +200,7 @@ def _compare(mask: np.ndarray, other: np.ndarray) -> np.ndarray:
     return np.asarray(mask + np.uint8(2) * other)
 
 
-def _averaged(pixels: np.ndarray, area: Area) -> np.ndarray:
+def _downsampled(pixels: np.ndarray, area: Area) -> np.ndarray:
     """Shrink an area to the size of its samples; averaging keeps fine texture from flickering."""
     if area.stride == 1 or pixels.dtype not in _AVERAGED_TYPES:
         return pixels[area.slices].copy()

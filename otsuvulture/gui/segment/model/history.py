@@ -12,7 +12,7 @@ class State:
 
     settings: Settings
     strokes: tuple[Stroke, ...] = ()
-    is_a_reading: bool = False
+    is_suggestion: bool = False
     """Whether the preset is one that ``auto`` proposed for this image, and so for no other."""
 
 

@@ -64,7 +64,7 @@ class Objects:
         if segmentation and 0 <= x < width and 0 <= y < height and segmentation.result.mask[y, x]:
             self._clicked = x, y
             self.picked.emit()
-            self._answer_click()
+            self._select_clicked()
         else:
             self._select(0)
 
@@ -98,7 +98,7 @@ class Objects:
             self.selected = number
             self.selection_changed.emit()
 
-    def _answer_click(self) -> None:
+    def _select_clicked(self) -> None:
         if self._clicked and (plane := self._plane()) is not None:
             (x, y), self._clicked = self._clicked, None
             self._select(int(plane[y, x]))
@@ -121,4 +121,4 @@ class Objects:
     def _receive(self, measured: Measured | None) -> None:
         self.measured = measured
         self.measured_changed.emit()
-        self._answer_click()
+        self._select_clicked()

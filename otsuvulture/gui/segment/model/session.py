@@ -188,9 +188,9 @@ class Session:
         """Drop thresholds that were set by hand."""
         self._record(changes.searching_again(self.history))
 
-    def adopt(self, settings: Settings, *, is_a_reading: bool = False) -> None:
+    def adopt(self, settings: Settings, *, is_suggestion: bool = False) -> None:
         """Replace all the settings, as one step to undo."""
-        self._record(replace(self.history.current, settings=settings, is_a_reading=is_a_reading))
+        self._record(replace(self.history.current, settings=settings, is_suggestion=is_suggestion))
 
     def paint(self, stroke: Stroke) -> None:
         """Add a stroke of the brush or the eraser."""

@@ -28,7 +28,7 @@ class Suggestion:
     """A reading, and the mask that it gives on a small copy of the plane."""
 
     choice: Choice
-    words: str
+    description: str
     thumbnail: np.ndarray
 
 
@@ -57,7 +57,7 @@ class Suggestions:
         """Apply one. The first is ``auto`` itself."""
         free = automatic(self._session.settings)
         settings = self.listed[number].choice.applied(free) if number else free
-        self._session.adopt(settings, is_a_reading=True)
+        self._session.adopt(settings, is_suggestion=True)
         self.changed.emit()
 
     def _follow(self) -> None:

@@ -59,7 +59,7 @@ class Thresholds:
             (moved(s, levels[0]), moved(t, levels[1]))
             for (s, t), levels in zip(known, self.dragged, strict=True)
         )
-        return _pushed(pairs, self.active, *pairs[self.active])
+        return _replace_pair(pairs, self.active, *pairs[self.active])
 
     @property
     def border(self) -> int:
@@ -87,7 +87,7 @@ class Thresholds:
         s, t = (min(max(level, BELOW_ALL), TOP) for level in (s, t))
         direction = segmentation.preprocessed.scale.direction
         index = range(len(self._held))[::direction][index]
-        self.dragged = _pushed(self._held[::direction], index, s, t)[::direction]
+        self.dragged = _replace_pair(self._held[::direction], index, s, t)[::direction]
         self.moved.emit()
 
     def slide(self, level: int) -> None:
@@ -118,7 +118,7 @@ class Thresholds:
     def enter(self, s: float, t: float) -> None:
         """Set the active pair to values in the image's units, exactly as they are."""
         if self._session.can_drag:
-            values = _pushed(self.values, self.active, s, t)
+            values = _replace_pair(self.values, self.active, s, t)
             self.dragged = self._held = ()
             self._session.change(thresholds=values)
         self.moved.emit()
@@ -134,7 +134,9 @@ class Thresholds:
         self.active = min(self.active, max(len(self.pairs) - 1, 0))
 
 
-def _pushed(pairs: tuple[tuple[N, N], ...], index: int, s: N, t: N) -> tuple[tuple[N, N], ...]:
+def _replace_pair(
+    pairs: tuple[tuple[N, N], ...], index: int, s: N, t: N
+) -> tuple[tuple[N, N], ...]:
     """Replace one pair, and move the others as far as keeps them in order."""
     return (
         *((min(old_s, s), min(old_t, t)) for old_s, old_t in pairs[:index]),

@@ -13,7 +13,7 @@ from otsuvulture.postprocess.edits import BACKGROUND, OBJECT, Stroke
 Point = tuple[float, float]
 """In the pane."""
 
-_CLICK = 4  # A press that moves no more pixels than this is a click.
+_CLICK_TOLERANCE = 4  # A press that moves no more pixels than this is a click.
 
 
 class Tool(Enum):
@@ -89,7 +89,7 @@ class Tools:
             return
         tool, start, last = self._held
         self._held = tool, start, point
-        self._has_moved |= math.dist(start, point) > _CLICK
+        self._has_moved |= math.dist(start, point) > _CLICK_TOLERANCE
         if tool is Tool.PAN:
             self.viewport.pan(point[0] - last[0], point[1] - last[1])
         elif tool is Tool.REGION:
@@ -102,7 +102,7 @@ class Tools:
         """Keep the stroke or the region, or pick the object that was clicked."""
         held, stroke, area = self._held, self._stroke, self.rubber
         self._held = self._stroke = self.rubber = None
-        if stroke and _reaches(stroke, *self.viewport.image):
+        if stroke and _overlaps_image(stroke, *self.viewport.image):
             self._session.paint(stroke)
         elif area and self._has_moved and area.right > area.left and area.bottom > area.top:
             size = area.right - area.left, area.bottom - area.top
@@ -128,7 +128,7 @@ class Tools:
             self.abandon()
 
 
-def _reaches(stroke: Stroke, width: int, height: int) -> bool:
+def _overlaps_image(stroke: Stroke, width: int, height: int) -> bool:
     """Tell whether the box round a stroke meets the image."""
     reach = stroke.width // 2
     return all(

@@ -32,7 +32,7 @@ class Tuning:
 
     def __init__(self, session: Session, workers: Workers) -> None:
         self._session, self._workers, self._worker = session, workers, workers.worker()
-        self._enough = Flag()
+        self._stop_early = Flag()
         self.running, self.from_strokes = False, True
         self.steps = 0, 0
         """How many are done, of how many."""
@@ -53,20 +53,20 @@ class Tuning:
                 else "The mask has no edits to learn from; mend it with the brush or the eraser."
             )
             return
-        request, enough = document.request, Flag()
+        request, stop_early = document.request, Flag()
         own = automatic(request.settings).explicit()
         plan = plan_of({name: own[name] for name in _FIXED if name in own})
 
         def watch(job: Job, best: Tuned) -> None:
             job.send(self._watch, best)
             if best.score == 1:
-                enough.set()
+                stop_early.set()
 
         def work(job: Job) -> Settings:
             tuned = tune_examples(
                 _examples(request, from_strokes, job.cancelled),
                 plan,
-                lambda: job.cancelled() or enough.is_set(),
+                lambda: job.cancelled() or stop_early.is_set(),
                 lambda *steps: job.send(self._count, steps),
                 partial(watch, job),
             )
@@ -79,14 +79,14 @@ class Tuning:
 
         self._workers.moved_on.emit()
         self._worker.submit(work, partial(self._finish, document, request.settings), self._fail)
-        self._enough, self.from_strokes, self.steps = enough, from_strokes, (0, 0)
+        self._stop_early, self.from_strokes, self.steps = stop_early, from_strokes, (0, 0)
         self.running, self.best, self._document = True, None, document
         self.changed.emit()
 
     def keep_best(self) -> None:
         """End the search early, with the best so far."""
         if self.best:
-            self._enough.set()
+            self._stop_early.set()
 
     def cancel(self) -> None:
         """End the search, and change nothing."""
@@ -115,7 +115,7 @@ class Tuning:
             self._session.adopt(settings)
         else:
             history = document.history
-            history.record(replace(history.current, settings=settings, is_a_reading=False))
+            history.record(replace(history.current, settings=settings, is_suggestion=False))
             self._workers.informed.emit(f"Tuned the settings of {document.source.name}")
             self.best = None
         self.changed.emit()

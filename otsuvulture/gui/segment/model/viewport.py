@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from otsuvulture.gui.events import Event
 
-_MOST_ZOOM = 64  # Pixels of the pane to one of the image.
-_LEAST_SEEN = 12  # Pixels of the pane that an object which is looked for spans at least.
+_MAX_ZOOM = 64  # Pixels of the pane to one of the image.
+_MIN_OBJECT_SPAN = 12  # Pixels of the pane that an object which is looked for spans at least.
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Viewport:
         """Zoom about a point of the pane, which stays over the same pixel."""
         x, y = self.to_image(*anchor) if anchor else self.centre
         fitting = self._fitting_zoom()
-        zoom = min(max(self.zoom * factor, min(fitting, 1)), max(fitting, _MOST_ZOOM))
+        zoom = min(max(self.zoom * factor, min(fitting, 1)), max(fitting, _MAX_ZOOM))
         kept = self.zoom / zoom
         self._fitted = False
         self._place(zoom, (x + (self.centre[0] - x) * kept, y + (self.centre[1] - y) * kept))
@@ -71,7 +71,9 @@ class Viewport:
         """Bring an area into view, large enough to be seen. One that is so already stays put."""
         sides = area.right - area.left, area.bottom - area.top
         fitting = min(pane / side for pane, side in zip(self.pane, sides, strict=True))
-        zoom = min(max(self.zoom, _LEAST_SEEN / max(sides)), max(fitting, self._fitting_zoom()))
+        zoom = min(
+            max(self.zoom, _MIN_OBJECT_SPAN / max(sides)), max(fitting, self._fitting_zoom())
+        )
         corners = *self.to_pane(area.left, area.top), *self.to_pane(area.right, area.bottom)
         is_inside = all(-1 < at < end + 1 for at, end in zip(corners, 2 * self.pane, strict=True))
         if zoom > self.zoom or not is_inside:
@@ -113,10 +115,10 @@ class Viewport:
         return min(pane / image for pane, image in zip(self.pane, self.image, strict=True))
 
     def _place(self, zoom: float, centre: tuple[float, float]) -> None:
-        def within(wanted: float, image: int, pane: float) -> float:
+        def clamp(wanted: float, image: int, pane: float) -> float:
             half = min(pane / zoom, image) / 2
             return min(max(wanted, half), image - half)
 
-        x, y = map(within, centre, self.image, self.pane)
+        x, y = map(clamp, centre, self.image, self.pane)
         self.zoom, self.centre = zoom, (x, y)
         self.changed.emit()
