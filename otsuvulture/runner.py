@@ -74,12 +74,12 @@ class Runner:
         """Give the block that holds one of the listed planes."""
         return next(block for block in self.blocks if number in block.numbers)
 
-    def pipeline(self, block: Block, settings: Settings) -> Pipeline:
-        """Read a block, unless it is the latest."""
+    def pipeline(self, block: Block, settings: Settings, image: Raster | None = None) -> Pipeline:
+        """Read a block, unless it is the latest or its ``image`` is at hand."""
 
         def read() -> Pipeline:
             self._latest.forget("pipeline")  # or two blocks would be in memory
-            return Pipeline(block.read(settings.split), self._roi(block, settings))
+            return Pipeline(image or block.read(settings.split), self._roi(block, settings))
 
         return self._latest.get("pipeline", (block, settings.roi), read)
 

@@ -161,6 +161,11 @@ class Reader:
             names, axes = grid.channels, axes + "C"
             each = [[replace(p, colour=number) for p in planes] for number in range(len(names))]
             pixels = np.stack([file.stack(own, window) for own in each], axis=-1)
+        elif file.is_document and grid.colour and first.colour is None:
+            # A page that may hold colour is decoded as grey if it turns out to have none.
+            pages = [np.atleast_3d(file.read(plane, window)) for plane in planes]
+            pixels = np.stack([np.broadcast_to(each, (*each.shape[:2], 3)) for each in pages])
+            pixels = pixels if len(planes) > 1 else pixels[0]
         else:
             pixels = file.stack(planes, window)
         plane = pixels.shape[len(planes) > 1 :]

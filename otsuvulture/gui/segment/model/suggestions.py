@@ -77,6 +77,8 @@ class Suggestions:
         settings = request.settings
         try:
             runner, block = self._stack.runner(request), self._stack.block(request)
+            if not block.is_volume:
+                runner.pipeline(block, settings, picture.image)
             choices = runner.choices(block, settings, SUGGESTIONS, cancel)
             view = views_of(Pipeline(picture.image), settings)[0]
             small = Pipeline(view.image, view.valid)
