@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import product
+from itertools import accumulate, product
 
 import numpy as np
 
@@ -51,7 +51,7 @@ class Source(ABC):
         """Describe the grids that ``planes(channel)`` fill, in order."""
         if channel is None or self.mixes(channel):
             return self._series
-        return tuple(each.one_channel() for each in self._series)
+        return tuple(each.one_channel() for each in self._with(channel).values())
 
     def series_of(self, plane: Plane) -> Series:
         """Give the grid that a plane lies on."""
@@ -68,12 +68,11 @@ class Source(ABC):
                 for each in self.planes()
             )
         planes: list[Plane] = []
-        first = 0
-        for number, series in enumerate(self._series):
+        firsts = [0, *accumulate(each.count for each in self._series)]
+        for number, series in self._with(channel).items():
             picked = None if channel is None else self._find(channel, series)
             prefix = (("series", number),) if len(self._series) > 1 else ()
-            planes += _planes(series, first, picked, prefix)
-            first += series.count
+            planes += _planes(series, firsts[number], picked, prefix)
         if self.is_document and len(planes) > 1:
             return tuple(replace(each, place=(("page", each.index),)) for each in planes)
         return tuple(planes)
@@ -144,6 +143,14 @@ class Source(ABC):
             colour = self.raster(*(replace(each, colour=None) for each in planes))
             for number, name in enumerate(names):
                 yield name, colour.pixels[..., number] if colour.is_colour else colour.pixels
+
+    def _with(self, channel: Channel) -> dict[int, Series]:
+        """Give the series by number; for a channel's name, without those that name only others."""
+        every, wanted = dict(enumerate(self._series)), str(channel).strip().casefold()
+        if channel is None or wanted.isdecimal() or wanted in COLOURS:
+            return every
+        named = {n: each for n, each in every.items() if wanted in map(str.casefold, each.channels)}
+        return named or every
 
     def _find(self, channel: int | str, series: Series) -> int:
         wanted, count = str(channel).strip().casefold(), len(series.channels)

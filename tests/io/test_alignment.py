@@ -19,6 +19,7 @@ TURNS = [
 LAS = [[0, -1], [1, 1], [2, 1]]
 CORNER = np.zeros((24, 24, 3), np.uint8)
 CORNER[2:10, 3:15, :2] = 1
+LEFT = np.pad(np.ones((12, 24, 1), np.uint8), [(0, 12), (0, 0), (0, 0)])
 
 
 @pytest.fixture(autouse=True)
@@ -77,15 +78,15 @@ def test_stacks_are_compared_by_their_axes(rng, capsys):
 
 def test_a_region_mask_is_turned_to_its_image():
     save("image.nii", (CORNER | CORNER[::-1]) * np.uint8(200))
-    left = np.zeros((24, 24, 1), np.uint8)
-    left[:12] = 1
-    save("roi.nii", left, LAS)
+    save("roi.nii", LEFT, LAS)
     assert main(["segment", "image.nii", "-o", "out", "--roi", "roi.nii", "--window", "1"]) == 0
     assert_array_equal(nibabel.load("out/image_mask.nii.gz").dataobj, CORNER)
 
 
-def test_tuning_turns_the_truth_to_its_image(capsys):
-    save("image.nii", CORNER[..., :2] * np.uint8(200))
+def test_tuning_turns_the_truth_and_the_region_to_their_image(capsys):
+    save("image.nii", (CORNER | CORNER[::-1])[..., :2] * np.uint8(200))
     save("truth.nii", CORNER[..., :2], LAS)
-    main(["tune", "image.nii", "truth.nii", "-o", "s.toml", "--preset", "plain", "--window", "1"])
+    save("roi.nii", LEFT, LAS)
+    flags = ["--preset", "plain", "--window", "1", "--roi", "roi.nii", "-o", "s.toml"]
+    main(["tune", "image.nii", "truth.nii", *flags])
     assert "examples: 1.000" in capsys.readouterr().err

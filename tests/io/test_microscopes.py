@@ -147,7 +147,10 @@ def test_a_czi_channel_of_one_slice_or_time_is_a_series(axis, step, stack, file,
     tiles = [czi_tile(plane, C=0, **{axis: n}) for n, plane in enumerate(deep)]
     file.write_bytes(czi([czi_tile(single, C=1, **{axis: step}), *tiles], CZI_METADATA))
     assert_array_equal(shown(file), [*deep, single])
+    assert_array_equal(shown(file, "dapi"), deep)
+    assert_array_equal(shown(file, "gfp"), [single])
     with open_image(file) as opened:
+        assert [each.count for each in opened.series("gfp")] == [1]
         assert [(s.axes, s.channels) for s in opened.series()] == [
             (axis, ("DAPI",)),
             ("", ("GFP",)),

@@ -8,6 +8,7 @@ from otsuvulture.errors import InputError
 from otsuvulture.io import open_image
 from otsuvulture.metrics.mask_files import ObjectValues, read_instances, read_masks, stored_values
 from otsuvulture.pipeline.blocks import Block, blocks_of
+from otsuvulture.pipeline.preparation import read_roi
 from otsuvulture.selection.tuning.examples import Example
 from otsuvulture.settings import Settings
 
@@ -21,6 +22,7 @@ def read_examples(
         open_image(truth, max_pixels=settings.max_pixels) as stored,
     ):
         answers = stored.aligned_with(file)
+        roi = read_roi(settings, file)
         channels: dict[str, list[Block]] = {}
         for block in blocks_of(file, settings.channel, settings.volume):
             channels.setdefault(block.channel, []).append(block)
@@ -52,5 +54,5 @@ def read_examples(
                 ]
                 known = layers[0] if len(layers) == 1 else np.array(layers)
             name = f"'{image}' {blocks[0].label}".strip()
-            examples.append(Example.of(name, images, known, kind))
+            examples.append(Example.of(name, images, known, kind, roi))
     return examples
