@@ -77,7 +77,8 @@ def _checked(labels: ArrayLike) -> np.ndarray:
     if numbers.dtype == bool:
         return components(np.ascontiguousarray(numbers))[1]
     is_float = numbers.dtype.kind == "f"
-    if not 0 <= numbers.min() <= numbers.max() < 2**63 or (is_float and (numbers % 1).any()):
+    limit = 2**63 if is_float else 2**64
+    if not 0 <= numbers.min() <= numbers.max() < limit or (is_float and (numbers % 1).any()):
         raise InputError(
             "The labels must be whole numbers, with 0 for the background and none below it; "
             "for a probability, pass a mask such as labels > 0.5."

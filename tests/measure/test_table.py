@@ -7,6 +7,7 @@ from scipy import ndimage, special
 from scipy.spatial.distance import pdist
 from skimage import measure
 
+import otsuvulture as ov
 from otsuvulture.errors import InputError
 from otsuvulture.io import Image, PixelSize
 from otsuvulture.measure import outlines
@@ -197,3 +198,10 @@ def test_a_porous_object_that_would_not_fit_in_memory_is_refused(rng, monkeypatc
     assert measure_objects(np.ones((100, 100), bool), image)["pixels"] == [10_000]
     with pytest.raises(InputError, match="would need about"):
         measure_objects(rng.random((100, 100)) < 0.5, image)
+
+
+def test_the_public_function_keeps_the_largest_labels_apart():
+    labels = np.array([[2**64 - 1, 2**64 - 2, 0, 2**64 - 1]], np.uint64)
+    found = ov.measure(labels, np.array([[1, 2, 0, 5]]))
+    assert found["object"].tolist() == [2**64 - 2, 2**64 - 1]
+    assert found["intensity_mean"].tolist() == [2, 3]
