@@ -10,12 +10,14 @@ import numpy as np
 from scenes import scene
 from truth import SETS, Case, read_set
 
+import otsuvulture as ov
 from otsuvulture.io import Image
 from otsuvulture.pipeline import Pipeline
 from otsuvulture.selection.candidates import candidates, trial_mask
 from otsuvulture.selection.trials import Trials, run_trials, views_of
 from otsuvulture.selection.views import View
 from otsuvulture.settings import Settings
+from otsuvulture.settings.presets import CHOSEN
 
 DRAWN = 1100
 AUTO = Settings.create(preset="auto")
@@ -62,6 +64,24 @@ def example(case: Case | int, is_original: bool) -> Example:
     full = View(pipeline.image, None, 1, np.s_[:, :])
     dices = [case.dice(trial_mask(pipeline, full, listed[n][1]).mask) for n in trials.numbers]
     return Example(case.name, is_original, trials, np.array(dices))
+
+
+def fingerprint() -> dict[str, list]:
+    """Give what a ranking depends on, by behaviour and not by source text.
+
+    That is each candidate's settings, and each feature's mean over the trials of some samples.
+    """
+    rows = []
+    for name in ("coins", "text", "ihc", "noisy_shapes"):
+        pipeline = Pipeline(Image(ov.read_image(ov.sample_path(name), as_gray=False)))
+        whole, valid = views_of(pipeline, AUTO)
+        trials = run_trials(pipeline, whole, valid, candidates(AUTO, whole.has_colour))
+        rows += [list(each.values()) for each in trials.features]
+    listed = (settings for _, settings in candidates(AUTO, True))
+    return {
+        "candidates": [" ".join(str(getattr(each, name)) for name in CHOSEN) for each in listed],
+        "feature_means": np.mean(rows, axis=0).round(5).tolist(),
+    }
 
 
 def all_examples() -> list[Example]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from examples import Example, all_examples
+from examples import Example, all_examples, fingerprint
 
 from otsuvulture.selection.ranking import FILE, Ranking
 
@@ -79,6 +79,7 @@ def write(ranking: Ranking) -> None:
         name: each if name == "names" else np.vectorize(lambda v: float(f"{v:.4g}"))(each).tolist()
         for name, each in vars(ranking).items()
     }
+    values["fitted_on"] = fingerprint()
     lines = (f'"{name}":{json.dumps(each, separators=(",", ":"))}' for name, each in values.items())
     FILE.write_text("{\n" + ",\n".join(lines) + "\n}\n", "utf-8")
 

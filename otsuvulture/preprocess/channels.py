@@ -62,6 +62,11 @@ def grey_for_objects(pixels: np.ndarray, dark: bool, any_colour: bool) -> np.nda
     return pixels if pixels.ndim == 2 else _by_strips(of_strip, pixels, pixels.dtype)
 
 
+def chroma(red: np.ndarray, green: np.ndarray, blue: np.ndarray) -> np.ndarray:
+    """Give the greatest of three colours less the least, as HSV defines chroma."""
+    return np.asarray(cv2.max(cv2.max(red, green), blue) - cv2.min(cv2.min(red, green), blue))
+
+
 def _saturation(rgb: np.ndarray) -> np.ndarray:
     return cv2.cvtColor(rgb, cv2.COLOR_RGB2HSV)[..., 1]
 

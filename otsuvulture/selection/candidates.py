@@ -46,19 +46,21 @@ class Candidate:
         return own.updated(**{"check": check} | given)
 
 
+_ink = partial(Candidate, "ink", is_document=True)
+
+
 def _luma_candidates(side: str) -> list[Candidate]:
     plain: dict[str, Any] = {"foreground": side}
     solid = plain | {"tone": "clip", "fill_holes": True}
     two = plain | {"keep": (0, 1) if side == "dark" else (1, 2)}
     multilevel = partial(Candidate, is_multilevel=True)
-    document = partial(Candidate, is_document=True)
     return [
         Candidate("even", f"{side} objects, each by its own contrast", "fluorescence", plain),
         Candidate("solid", f"solid {side} objects on an uneven ground", "fluorescence", solid),
         Candidate("wide", f"{side} objects on an even ground", "particles", plain),
         multilevel("strongest", f"the {side}est of three classes", "stained", plain),
         multilevel("both", f"the two {side}er of three classes", "stained", two),
-        document("ink", f"sharp {side} marks, without faint ones", "document", plain),
+        _ink(f"sharp {side} marks, without faint ones", "document", plain),
     ]
 
 
@@ -72,9 +74,7 @@ COLOUR_CANDIDATES = [
     Candidate("hue", "coloured objects, by saturation", "vegetation", _SATURATION),
 ]
 BINARY_CANDIDATES = {
-    side: Candidate(
-        "ink", f"the {side}er of two values", "plain", {"window": 1, "foreground": side}, True
-    )
+    side: _ink(f"the {side}er of two values", "plain", {"window": 1, "foreground": side})
     for side in LUMA_CANDIDATES
 }
 FAMILIES = tuple(dict.fromkeys(each.family for each in LUMA_CANDIDATES["dark"] + COLOUR_CANDIDATES))
@@ -128,8 +128,7 @@ def trial_mask(pipeline: Pipeline, view: View, settings: Settings) -> TrialMask:
     estimate, valid = pipeline.estimate(scaled, None), pipeline.valid(scaled)
     scale = estimate.scale
     levels, is_dark = pipeline.levels(scaled, scale, None), settings.foreground == "dark"
-    is_turned = is_dark and not scale.is_reversed
-    levels = ~levels if is_turned else levels
+    levels = ~levels if is_dark and not scale.is_reversed else levels
     inside = None if valid is None else valid.view(np.uint8)
     counts = cv2.calcHist([levels], [0], inside, [_BINS], [0, 256]).ravel().astype(np.int64)
     thresholds = [(end + 1) * (256 // _BINS) - 1 for end in multi_otsu(counts, settings.classes)]
@@ -138,6 +137,5 @@ def trial_mask(pipeline: Pipeline, view: View, settings: Settings) -> TrialMask:
     mask = cv2.LUT(levels, table.view(np.uint8)).view(bool) & bool(levels.any())
     mask = mask if valid is None else mask & valid
     mask = without_holes(mask, valid) if settings.fill_holes else mask
-    return TrialMask(
-        view, mask, pipeline.grey(scaled), levels, int(table.argmax()), is_dark, estimate.findings
-    )
+    grey, threshold = pipeline.grey(scaled), int(table.argmax())
+    return TrialMask(view, mask, grey, levels, threshold, is_dark, estimate.findings)

@@ -25,7 +25,7 @@ _CLASSIC_TRIALS = {
 
 SUGGESTIONS = 3
 TRIAL_COUNT = SUGGESTIONS + len(PRESETS) + len(_CLASSIC_TRIALS)
-"""There are fewer if an image has fewer readings."""
+"""There are fewer if an image has fewer distinct candidates."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,7 @@ def try_all(image: Image, settings: Settings, cancel: Cancel | None = None) -> I
     pipeline, auto = Pipeline(image), settings.updated(preset=AUTO, thresholds=())
     pipeline.selected(settings)
 
-    def ours(title: str, chosen: Settings) -> Trial:
+    def run_preset(title: str, chosen: Settings) -> Trial:
         detail = shlex.join(["--preset", chosen.preset, *flags(chosen, CHOSEN)])
         result = pipeline.run(chosen, cancel=cancel)
         return Trial(title, result.mask, None, chosen, detail, result.object_fraction)
@@ -66,10 +66,10 @@ def try_all(image: Image, settings: Settings, cancel: Cancel | None = None) -> I
     makers: dict[str, Callable[[str], Trial]] = {}
     for place, choice in enumerate(rank([pipeline], auto, SUGGESTIONS, cancel), start=1):
         title = f"{place}. {choice.candidate.description}"
-        makers[title] = partial(ours, chosen=choice.applied(auto))
+        makers[title] = partial(run_preset, chosen=choice.applied(auto))
         if place == 1 and settings.preset == AUTO:  # The others follow its polarity.
             settings = settings.updated(foreground=choice.applied(auto).foreground)
-    makers |= {name: partial(ours, chosen=under_preset(settings, name)) for name in PRESETS}
+    makers |= {name: partial(run_preset, chosen=under_preset(settings, name)) for name in PRESETS}
     plain = under_preset(settings, "plain")
     makers |= dict.fromkeys(_CLASSIC_TRIALS, partial(_classic, pipeline, plain, cancel))
     for title, make in makers.items():
@@ -86,8 +86,8 @@ def _classic(pipeline: Pipeline, settings: Settings, cancel: Cancel | None, titl
     method, classes = _CLASSIC_TRIALS[title]
     as_published = {**NO_PREPROCESSING, "keep": (), "threshold_factor": 1, "check": False}
     bare = settings.updated(**as_published, method=method, classes=classes)
-    untidied = {each: OPTIONS[each].default for each in in_groups("cleanup")}
-    result = pipeline.run(bare.updated(**untidied), cancel=cancel)
+    no_cleanup = {each: OPTIONS[each].default for each in in_groups("cleanup")}
+    result = pipeline.run(bare.updated(**no_cleanup), cancel=cancel)
     detail = shlex.join(flags(bare, ("method", "parameters", *CHOSEN)))
     if result.thresholds:
         detail += f", at {result.thresholds[0 if bare.foreground == 'dark' else -1][0]:.6g}"

@@ -1,4 +1,4 @@
-"""Predicting each candidate's Dice from its features, by a small network of one hidden layer.
+"""Predicting each candidate's Dice from its features, by a perceptron with one hidden layer.
 
 ``ranking.json`` holds its weights, and ``benchmarks/fit_auto.py`` makes that file.
 """
@@ -12,12 +12,12 @@ from pathlib import Path
 import numpy as np
 
 FILE = Path(__file__).with_name("ranking.json")
-_FURTHEST = 4  # A feature counts as at most so many standard deviations from its mean.
+_MAX_Z = 4  # Empirical: standard scores are clipped, so that no odd feature decides alone.
 
 
 @dataclass(frozen=True, eq=False)
 class Ranking:
-    """The features' names, means and spreads, and the two layers, each with its bias last."""
+    """The features' names, means and standard deviations, and the layers with their biases last."""
 
     names: Sequence[str]
     means: np.ndarray
@@ -26,9 +26,9 @@ class Ranking:
     output: np.ndarray
 
     def inputs(self, features: Sequence[Mapping[str, float]]) -> np.ndarray:
-        """Give a row for each candidate of one image: its standard features, and a 1."""
+        """Give a row for each candidate of one image: its standard scores, and a 1."""
         table = np.nan_to_num([[each[name] for name in self.names] for each in features])
-        standard = ((table - self.means) / self.spreads).clip(-_FURTHEST, _FURTHEST)
+        standard = ((table - self.means) / self.spreads).clip(-_MAX_Z, _MAX_Z)
         return np.column_stack([standard, np.ones(len(table))])
 
     def expected_dice(self, features: Sequence[Mapping[str, float]]) -> np.ndarray:
@@ -41,4 +41,5 @@ class Ranking:
 def shipped() -> Ranking:
     """Read the ranking that comes with the package."""
     values = json.loads(FILE.read_text("utf-8"))
-    return Ranking(values.pop("names"), **{name: np.array(each) for name, each in values.items()})
+    arrays = (np.array(values[name]) for name in ("means", "spreads", "hidden", "output"))
+    return Ranking(values["names"], *arrays)

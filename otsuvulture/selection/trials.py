@@ -12,18 +12,16 @@ from otsuvulture.selection.features import describe
 from otsuvulture.selection.views import View, detail_view, whole_view
 from otsuvulture.settings import Settings
 
-# A stroke survives a reduction that leaves it this many pixels wide.
-_THINNEST = 3
-# Fine marks are worth a closer look from this many times the noise.
-_CLEAR = 2.5
-_COMPARED_SIDE = 96  # Two masks are compared at this size.
-# fmt: off
-_COMPARED = (
-    "fine_on_edge", "coarse_on_edge", "fine_explained", "coarse_explained", "separability",
-    "to_ground", "coarse_to_outside", "fine_evenness", "ragged", "doubtful", "level_separation",
-    "agreement", "skew", "detail_skew", "hue_contrast", "contrast",
-)
-# fmt: on
+# Empirical. A detail is tried where the whole view is reduced by more than this factor, leaves
+# the strokes under so many pixels wide, and they have this contrast-to-noise ratio.
+_MIN_REDUCTION, _MIN_STROKE_WIDTH, _MIN_STROKE_CNR = 1.5, 3, 2.5
+_COMPARED_SIDE = 96  # Pixels a side at which two masks are compared; enough for a rough Dice.
+# Images differ in what they allow, so these also count relative to the greatest candidate's.
+_RELATIVE_FEATURES = (
+    "fine_to_all", "coarse_to_all", "fine_explained", "coarse_explained", "separability",
+    "to_background_std", "coarse_to_outside", "fine_variation", "roughness", "ambiguous",
+    "level_separation", "agreement", "skew", "detail_skew", "hue_contrast", "contrast",
+)  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +35,8 @@ class Trials:
 
 def views_of(pipeline: Pipeline, settings: Settings) -> tuple[View, np.ndarray | None]:
     """Give the whole view of an image, and the image's valid pixels."""
-    valid = pipeline.valid(
-        settings.updated(tone=settings.tone if "tone" in settings.fixed else "clip")
-    )
+    tone = settings.tone if "tone" in settings.fixed else "clip"
+    valid = pipeline.valid(settings.updated(tone=tone))
     return whole_view(pipeline.image.pixels, valid), valid
 
 
@@ -50,71 +47,57 @@ def run_trials(
     candidates: list[tuple[Candidate, Settings]],
     cancel: Cancel | None = None,
 ) -> Trials:
-    """Try the candidates on the whole view or, if their marks are too fine for it, on a detail."""
-    pixels, pipelines = pipeline.image.pixels, {whole: Pipeline(whole.image, whole.valid)}
-    fine: dict[str, View] = {}
-    if whole.factor > 1.5:
-        detail = detail_view(pixels, valid, whole)
-        pipelines[detail] = Pipeline(detail.image, detail.valid)
-    numbers, features, attempts = [], [], []
+    """Try the candidates on the whole view or, for strokes too thin for it, on a detail."""
+    is_reduced = whole.factor > _MIN_REDUCTION
+    detail = detail_view(pipeline.image.pixels, valid, whole) if is_reduced else whole
+    pipelines = {view: Pipeline(view.image, view.valid) for view in (whole, detail)}
+    by_polarity: dict[str, View] = {}
+    numbers, features, masks = [], [], []
     for number, (candidate, settings) in enumerate(candidates):
         stop_if_cancelled(cancel)
         view = whole
-        if settings.flatten != "off" and len(pipelines) > 1:
-            if settings.foreground not in fine:
-                typical = pipelines[detail].measurements(for_view(settings, detail.factor)).typical
-                is_fine = (
-                    typical
-                    and typical.size < _THINNEST * whole.factor
-                    and typical.contrast > _CLEAR * typical.noise
-                )
-                fine[settings.foreground] = detail if is_fine else whole
-            view = fine[settings.foreground]
-        made = trial_mask(pipelines[view], view, settings)
-        if described := describe(made):
-            family = {f"is_{name}": float(name == candidate.family) for name in FAMILIES}
+        if settings.flatten != "off" and is_reduced:
+            if settings.foreground not in by_polarity:
+                typical = pipelines[detail].measurements(for_view(settings, 1)).typical
+                is_thin = typical and typical.size < _MIN_STROKE_WIDTH * whole.factor
+                is_clear = typical and typical.contrast > _MIN_STROKE_CNR * typical.noise
+                by_polarity[settings.foreground] = detail if is_thin and is_clear else whole
+            view = by_polarity[settings.foreground]
+        if described := describe(mask := trial_mask(pipelines[view], view, settings)):
+            one_hot = {f"is_{name}": float(name == candidate.family) for name in FAMILIES}
             numbers.append(number)
-            features.append(described | family | {"is_detail": float(view is not whole)})
-            attempts.append(made)
-    agreement = _agreement(attempts)
+            features.append(described | one_hot | {"is_detail": float(view is not whole)})
+            masks.append(mask)
+    agreement = pairwise_dice(masks)
     for row, each in zip(agreement, features, strict=True):
         others = np.sort(row)[:-1] if len(row) > 1 else np.zeros(1)
         each |= {"agreement": others.mean(), "best_agreement": others[-1]}
-    add_shortfalls(features)
+    for name in _RELATIVE_FEATURES:
+        greatest = max((each[name] for each in features), default=0)
+        for each in features:
+            each[f"{name}_relative"] = each[name] - greatest
     return Trials(numbers, features, agreement)
 
 
-def add_shortfalls(features: list[dict[str, float]]) -> None:
-    """Add how far each candidate falls below the greatest, as images differ in what they allow."""
-    for name in _COMPARED if features else ():
-        greatest = max(each[name] for each in features)
-        for each in features:
-            each[f"{name}_shortfall"] = each[name] - greatest
-
-
-def _agreement(attempts: list[TrialMask]) -> np.ndarray:
+def pairwise_dice(trials: list[TrialMask]) -> np.ndarray:
     """Give the Dice of each two masks, on the part of the image that both show."""
 
-    def cut(each: TrialMask, box: tuple[slice, slice]) -> np.ndarray:
+    def cropped(trial: TrialMask, box: tuple[slice, slice]) -> np.ndarray:
         places = []
-        for own, part, side in zip(each.view.box, box, each.mask.shape, strict=True):
-            start, stop = (
-                (end - own.start) * side // (own.stop - own.start)
-                for end in (part.start, part.stop)
-            )
+        for own, part, side in zip(trial.view.box, box, trial.mask.shape, strict=True):
+            start = (part.start - own.start) * side // (own.stop - own.start)
+            stop = (part.stop - own.start) * side // (own.stop - own.start)
             places.append(slice(min(start, side - 1), max(stop, start + 1)))
-        shown = each.mask[tuple(places)].view(np.uint8) * np.uint8(255)
+        shown = trial.mask[tuple(places)].view(np.uint8) * np.uint8(255)
         return cv2.resize(shown, (_COMPARED_SIDE,) * 2, interpolation=cv2.INTER_AREA).ravel()
 
-    table = np.zeros((len(attempts),) * 2)
-    for view in sorted({each.view for each in attempts}, key=lambda each: -each.factor):
-        numbers = [n for n, each in enumerate(attempts) if each.view.factor >= view.factor]
-        masks = np.array([cut(attempts[n], view.box) for n in numbers], np.float32)
-        products = masks @ masks.T
-        own = np.array([attempts[n].view is view for n in numbers])
+    table = np.zeros((len(trials),) * 2)
+    for view in sorted({each.view for each in trials}, key=lambda each: -each.factor):
+        numbers = [n for n, each in enumerate(trials) if each.view.factor >= view.factor]
+        masks = np.array([cropped(trials[n], view.box) for n in numbers], np.float32)
+        products, pairs = masks @ masks.T, np.ix_(numbers, numbers)
         dice = 2 * products / (products.diagonal() + products.diagonal()[:, None]).clip(1)
-        table[np.ix_(numbers, numbers)] = np.where(
-            own | own[:, None], dice, table[np.ix_(numbers, numbers)]
-        )
+        own = np.array([trials[n].view is view for n in numbers])
+        table[pairs] = np.where(own | own[:, None], dice, table[pairs])
     np.fill_diagonal(table, 1)
     return table
