@@ -125,7 +125,9 @@ class Runner:
         if settings.preset == AUTO:
             choice = choice or self.choices(block, settings, 1, cancel)[0]
             settings = choice.applied(settings)
-            origin = Origin(choice.candidate.description, choice.warnings)
+            origin = Origin(
+                choice.candidate.description, choice.warnings, choice.candidate.is_document
+            )
         is_flat, is_alone = not block.is_volume, len(peers) == 1
         if settings.pool and not is_alone:
             images = partial(self._read_all, peers, settings)

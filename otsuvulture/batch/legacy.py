@@ -4,7 +4,6 @@ Those releases kept no checksums of them, so each is compared with what it was m
 """
 
 import csv
-import tomllib
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import chain, groupby
@@ -53,6 +52,8 @@ def _is_objects(path: Path, record: Record) -> bool:
 
 def _is_settings(path: Path, record: Record) -> bool:
     """A comment or any other layout shows an edit; a value that was changed in place does not."""
+    import tomllib
+
     import tomli_w
 
     text = path.read_text("utf-8")

@@ -29,6 +29,8 @@ class Origin:
     description: str = ""
     """What ``auto`` took the object to be."""
     warnings: tuple[str, ...] = ()
+    is_document: bool = False
+    """Whether ``auto`` took it for a page."""
     block: Block | None = None
     """Where its other channels are read from."""
     keywords: Mapping[str, Any] = field(default_factory=dict)

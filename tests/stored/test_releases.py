@@ -93,6 +93,9 @@ def test_a_command_fills_every_column_as_it_did(frozen, run):
         old, new = (set(row.get("parameters", "").split(",")) for row in (then, now))
         assert old <= new
         expected = {name: value(then[name]) for name in columns}
+        if frozen.name == "results.csv" and "--region" in command_of(frozen):
+            # Those releases divided by the whole frame. No pixel of this region is ignored.
+            expected["object_fraction"] *= 384 * 303 / (300 * 200)
         assert {name: value(now[name]) for name in columns} == pytest.approx(expected)
 
 

@@ -17,7 +17,6 @@ from otsuvulture.pipeline.blocks import Block
 from otsuvulture.pipeline.result import edited, plane_of
 from otsuvulture.postprocess.edits import Stroke
 from otsuvulture.postprocess.objects import count_objects
-from otsuvulture.selection.candidates import BINARY_CANDIDATES
 from otsuvulture.settings import EXHAUSTIVE
 from otsuvulture.settings.presets import CHOSEN
 from otsuvulture.threshold import Preprocessed
@@ -56,7 +55,7 @@ class Segmentation:
         """Whether it is a page of a PDF, or dark ink in an image that no microscope made."""
         image, settings = self.picture.image, self.result.settings
         is_ink = (settings.preset, settings.foreground) == ("document", "dark")
-        is_ink |= self.result.reading == BINARY_CANDIDATES["dark"].description
+        is_ink |= self.result.origin.is_document and settings.foreground == "dark"
         size = image.pixel_size
         step = size.x * (conversion(size.unit, "mm") or 0) if size else _FINEST_SCAN
         return image.is_page or (is_ink and step >= _FINEST_SCAN and not self._is_slice)
@@ -151,7 +150,7 @@ class Segmenter(Stack):
         pipeline = self.runner(request).pipeline(block, request.settings)
         preprocessed = pipeline.preprocessed(whole.settings, cancel, whole.report)
         image, means = get("means", (preprocessed, depth), lambda: preprocessed.plane(depth))
-        truth = self._truth(request.truth, result.mask.shape)
+        truth = self._truth(request.truth, block, result.mask.shape)
         return Segmentation(
             picture=picture,
             block=block,
@@ -185,10 +184,12 @@ class Segmenter(Stack):
 
         return self.latest.get("results", (block, request.settings), run)
 
-    def _truth(self, path: Path | None, shape: tuple[int, ...]) -> np.ndarray | None:
+    def _truth(self, path: Path | None, block: Block, shape: tuple[int, ...]) -> np.ndarray | None:
         if path is None:
             return None
-        truth = self.latest.get("truth", (path, file_stamp(path)), lambda: read_mask(path))
+        truth = self.latest.get(
+            "truth", (path, file_stamp(path), block.source), lambda: read_mask(path, block.source)
+        )
         if truth.shape != shape:
             raise InputError(
                 f"The true mask '{path.name}' is {truth.shape[1]} x {truth.shape[0]} but the "
