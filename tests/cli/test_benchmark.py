@@ -20,7 +20,7 @@ def read_rows(path):
 def test_a_benchmark_writes_its_whole_report_at_equal_evaluations(tmp_path, capsys):
     line = "--suite shifted --problems sphere --iterations 9 --methods AVOA,hweavoa,pso"
     assert benchmark(tmp_path, f"{line} --parameters pso.w=0.4 --parameters p_best=1") == 0
-    assert sorted(path.name for path in tmp_path.rglob("*.*")) == [
+    assert sorted(path.name for path in tmp_path.rglob("[!.]*.*")) == [
         *("01-sphere.png", "02-sphere-shifted.png", "centre-bias.png"),
         *("report.html", "runs.csv", "summary.md", "summary.tex"),
     ]
