@@ -79,9 +79,9 @@ class Runner:
 
         def read() -> Pipeline:
             self._latest.forget("pipeline")  # or two blocks would be in memory
-            return Pipeline(image or block.read(settings.split), self._roi(block, settings))
+            return self._read(block, settings, image)
 
-        return self._latest.get("pipeline", (block, settings.roi), read)
+        return self._latest.get("pipeline", (block, *_reading(settings)), read)
 
     def choices(
         self, block: Block, settings: Settings, count: int = 1, cancel: Cancel | None = None
@@ -131,7 +131,9 @@ class Runner:
         is_flat, is_alone = not block.is_volume, len(peers) == 1
         if settings.pool and not is_alone:
             images = partial(self._read_all, peers, settings)
-            pool = self._latest.get(("pool", block.channel), settings.roi, lambda: Pool(images))
+            pool = self._latest.get(
+                ("pool", block.channel), _reading(settings), partial(Pool, images)
+            )
             report = pool.report(settings, cancel, progress)
         idle = [_NO_DEPTH] * (settings.volume and is_flat)
         idle += [_NO_POOL] * (settings.pool and is_flat and is_alone)
@@ -200,7 +202,13 @@ class Runner:
         stop_if_cancelled(cancel)
 
     def _read_all(self, blocks: Sequence[Block], settings: Settings) -> Iterator[Pipeline]:
-        return (Pipeline(each.read(settings.split), self._roi(each, settings)) for each in blocks)
+        return (self._read(each, settings) for each in blocks)
+
+    def _read(self, block: Block, settings: Settings, image: Raster | None = None) -> Pipeline:
+        image = image or block.read(settings.split)
+        if settings.classifier and settings.classifier.needs_all_channels:
+            image = replace(image, channels=tuple(block.channels()))
+        return Pipeline(image, self._roi(block, settings))
 
     def _roi(self, block: Block, settings: Settings) -> ArrayLike | None:
         given: ArrayLike | None = self._keywords.get("roi")
@@ -212,6 +220,11 @@ class Runner:
 
 
 _Task = tuple[int, Raster, ArrayLike | None, Decision | str]
+
+
+def _reading(settings: Settings) -> tuple[str | None, bool]:
+    """Give what decides how a block is read."""
+    return settings.roi, bool(settings.classifier and settings.classifier.needs_all_channels)
 
 
 def _attempt(task: _Task, **watch: Any) -> Result | str:

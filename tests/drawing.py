@@ -96,3 +96,14 @@ def balls(seed, step=1.0, depth=30):
     return rng.poisson(light + 200 + x / 2 + 40 * np.sin(np.pi * z / z.max())).astype(
         np.uint16
     ), truth
+
+
+def discs_among_lines(seed, shape=(150, 170)):
+    """Discs, among lines that are as bright: no threshold parts the two."""
+    rng, truth, lines = np.random.default_rng(seed), *np.zeros((2, *shape), np.uint8)
+    for _ in range(truth.size // 4000):
+        centre, start = rng.integers(0, shape[::-1], (2, 2))
+        cv2.circle(truth, centre.tolist(), int(rng.integers(8, 13)), 1, -1)
+        cv2.line(lines, start.tolist(), (start + rng.integers(-60, 60, 2)).tolist(), 1, 2)
+    image = 60 + 100 * (truth | lines) + rng.normal(0, 4, shape)
+    return image.round().astype(np.uint8), truth.view(bool)

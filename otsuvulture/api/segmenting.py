@@ -57,6 +57,7 @@ def segment(
     clear_border: bool | None = None,
     channel: int | str | None = None,
     channel_axis: int | None = None,
+    classifier: Mapping[str, Any] | PathLike | None = None,
     volume: bool | None = None,
     pool: bool | None = None,
     spacing: float | Iterable[float] | str | None = None,
@@ -116,6 +117,9 @@ def segment(
     channel, channel_axis : int or str, int
         One channel, by its number from 1 or by a name such as ``"red"`` or ``"haematoxylin"``,
         or a mix such as ``"green-0.5*red"``; and the axis that holds the channels.
+    classifier : mapping or path
+        What `tune` learnt, or the settings file that holds it. Its probability, from 0 to 255,
+        is thresholded in place of the image; it takes no preset and no preprocessing.
     roi, region, ignore
         Use only the pixels inside a mask (or the file of one), inside a rectangle
         ``(x, y, width, height)``, and of other values than these.
@@ -179,9 +183,10 @@ def tune(
     *,
     strokes: Iterable[ArrayLike] | None = None,
     objects: bool = False,
+    learn: str = "auto",
     **keywords: Any,
 ) -> "Tuned":
-    """Find the settings that reproduce your own masks, or agree with a few strokes.
+    """Learn from your own masks, or from a few strokes: tuned settings, or a pixel classifier.
 
     Ctrl-C ends the search with the best settings so far.
 
@@ -195,6 +200,9 @@ def tune(
         In place of the masks: 0 for unknown, 1 for background and 2 for object.
     objects : bool, default False
         Aim at the F1 of the masks' numbered objects instead of the Dice, and tune ``split`` too.
+    learn : {"auto", "settings", "classifier"}, default "auto"
+        ``"auto"`` tries both, and picks by what it left out of the fitting. A given preset,
+        preprocessing step, ``foreground`` or number of classes rules the classifier out.
     **keywords
         Those of `segment`; whatever is given stays fixed. But ``preset`` names the only start, and
         a swarm as ``method``, its ``parameters``, ``population`` (8), ``evaluations`` (110) and
@@ -223,7 +231,11 @@ def tune(
         raise InputError("Strokes show no whole objects; give masks, or leave 'objects' out.")
     kind = "strokes" if strokes is not None else "objects" if objects else "masks"
     given, arrays = _split_keywords(keywords)
-    plan, settings, axis = plan_of(given), Settings.create(**given), arrays.get("channel_axis")
+    plan, settings, axis = (
+        plan_of(given, learn),
+        Settings.create(**given),
+        arrays.get("channel_axis"),
+    )
     if isinstance(truths, np.ndarray) and truths.ndim == 2:  # One example, not in a list.
         images, truths = [np.asarray(images)], [truths]
     images, truths = list(images), list(truths)
@@ -248,7 +260,8 @@ def tune(
         name = f"Image {number}"
         examples.append(Example.of(name, seen, np.asarray(truth), kind, arrays.get("roi")))
     tuned = tune_examples(examples, plan)
-    return replace(tuned, settings=tuned.settings | arrays)
+    plain = arrays | {"channel_axis": int(axis)} if axis is not None else arrays
+    return replace(tuned, settings=tuned.settings | plain)
 
 
 def _channel_count(image: ArrayLike, axis: int | None) -> int:

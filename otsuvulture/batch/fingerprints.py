@@ -16,6 +16,8 @@ _HAS_CHANGE_TIME = sys.platform != "win32"  # There, st_ctime is the time of cre
 def of_settings(settings: Settings, options: OutputOptions) -> str:
     """Cover the release, all that shapes a mask or its file, and the region mask's content."""
     values = {name: getattr(settings, name) for name in OPTIONS if name != "max_pixels"}
+    if classifier := values.pop("classifier"):
+        values["classifier"] = classifier.to_data()
     values["fixed"] = settings.fixed
     values |= options.mask_encoding()
     if settings.roi is not None:

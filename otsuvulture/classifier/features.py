@@ -5,6 +5,7 @@ size, and its sums are enlarged. The features themselves never exist at full siz
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -126,14 +127,15 @@ class Features:
         step = spacing[0] / min(spacing[1:]) if self.is_volume else None
         self.planes = Planes(voxels, channels, valid, self.summary, step)
         self._keep = keep
-        self._banks: dict[int, Bank] = {}
+        self._banks: dict[tuple[int, bool], Bank] = {}
 
-    def bank(self, depth: int = 0) -> Bank:
-        """Give the features of one plane."""
-        if depth in self._banks:
-            return self._banks[depth]
-        bank = Bank(self.planes.pyramids(depth), self.shape[-2:], 0 if self._keep else _WHOLE_FROM)
-        return self._banks.setdefault(depth, bank) if self._keep else bank
+    def bank(self, depth: int = 0, is_alone: bool = False) -> Bank:
+        """Give the features of one plane. If it ``is_alone``, its neighbours add none."""
+        if (key := (depth, is_alone and self.is_volume)) in self._banks:
+            return self._banks[key]
+        planes = replace(self.planes, depth_step=None) if is_alone else self.planes
+        bank = Bank(planes.pyramids(depth), self.shape[-2:], 0 if self._keep else _WHOLE_FROM)
+        return self._banks.setdefault(key, bank) if self._keep else bank
 
 
 def run_networks(

@@ -12,7 +12,8 @@ from otsuvulture.classifier.borders import border_targets
 from otsuvulture.classifier.features import Bank, Features, run_networks
 from otsuvulture.classifier.model import Classifier
 from otsuvulture.classifier.network import Network, fit_network
-from otsuvulture.classifier.pyramid import KNEES, Kind
+from otsuvulture.classifier.planes import COLOUR
+from otsuvulture.classifier.pyramid import KNEES, LEVELS, Kind
 from otsuvulture.errors import Cancel, InputError, stop_if_cancelled
 
 UNKNOWN, BACKGROUND, OBJECT = 0, 1, 2
@@ -22,7 +23,9 @@ STEPS, SAMPLES = 800, 36_000
 _BALANCE = 0.75  # A class weighs its share of the pixels to this power.
 _DAMPING, _UNDAMPED = 1.4, 2  # Few images say little of coarse levels: for each one above this.
 # The sigmas of the augmentation: of the log of the contrast, and of the offset, likewise of hues.
-_GAIN, _OFFSET, _SATURATION, _CAST = 0.5, 0.3, 0.2, 0.03
+_GAIN, _OFFSET, _SATURATION = 0.5, 0.3, 0.2
+_STRENGTH, _SWAPPED = 1.5, 0.3
+_CASTS = {Kind.CHROMA: 0.03, Kind.ABSOLUTE_CHROMA: 0.1}
 _BORDER_WEIGHT = 0.5  # Of the border's loss, beside the object's.
 _NEAR = np.ones((11, 11), np.uint8)
 _BLANK_SIDE, _BLANK_WEIGHT = 48, 0.02
@@ -60,12 +63,14 @@ def fit(
     stages: int = 2,
     steps: int = STEPS,
     samples: int = SAMPLES,
+    is_pointwise: bool = False,
     cancel: Cancel | None = None,
 ) -> Classifier:
     """Fit a classifier. The same examples and seed give the same one.
 
     A second stage also sees the first one's probabilities around each pixel (auto-context; Tu
-    and Bai 2010), and samples where that one errs. It needs dense labels.
+    and Bai 2010), and samples where that one errs. It needs dense labels. One that
+    ``is_pointwise`` goes by intensity and colour alone, and not by shape or texture.
     """
     examples = [each for each in examples if each.known.any()]
     if not all(any((e.known == side).any() for e in examples) for side in (BACKGROUND, OBJECT)):
@@ -74,22 +79,26 @@ def fit(
         raise InputError("The examples differ in their channels; give images of one kind.")
     rng, networks = np.random.default_rng(seed), list[Network]()
     has_borders = all(each.instances is not None for each in examples)
-    blank = _blank(examples, rng)
+    blanks = _blanks(examples, rng)
     for _ in range(stages):
         count = max(samples // len(examples), 500)
         drawn = [_sample(each, networks, count, rng, cancel) for each in examples]
-        drawn.append(_sample(blank, networks, 500, rng, cancel))
+        real = sum(len(each[0]) for each in drawn)
+        drawn += [_sample(each, networks, 2000, rng, cancel) for each in blanks]
         features, targets, weights = (np.concatenate([e[n] for e in drawn]) for n in range(3))
-        weights = _balanced(weights, targets[:, 0] > 0, len(drawn[-1][0]))
+        weights = _balanced(weights, targets[:, 0] > 0, real)
         levels, kinds = drawn[0][3]
         _augment(features, kinds, rng)
+        _swap_surroundings(features, levels, rng)
         damping = _DAMPING ** (levels - _UNDAMPED).clip(0).astype(np.float32)
+        if is_pointwise:
+            damping[(levels > 1) | np.isin(kinds, (Kind.CONTRAST, Kind.RATIO))] = np.inf
         both = np.c_[weights, weights * targets[:, 0] * _BORDER_WEIGHT / (weights @ targets[:, 0])]
         outputs = np.s_[:, : 1 + has_borders]
         networks.append(
             fit_network(features, targets[outputs], both[outputs], damping, steps, rng, cancel)
         )
-    return Classifier.of(networks, blank.features.channels, blank.features.is_volume)
+    return Classifier.of(networks, examples[0].features.channels, examples[0].features.is_volume)
 
 
 def _sample(
@@ -157,10 +166,10 @@ def _stratified(
     return np.hstack(places), np.hstack(weights)
 
 
-def _balanced(weights: np.ndarray, is_object: np.ndarray, blanks: int) -> np.ndarray:
-    """Weigh the rarer class up. The last samples are those of the blank image."""
-    share = weights[is_object].sum() / weights[:-blanks].sum()
-    weights[-blanks:] *= _BLANK_WEIGHT * (1 - share) * weights[:-blanks].sum()
+def _balanced(weights: np.ndarray, is_object: np.ndarray, real: int) -> np.ndarray:
+    """Weigh the rarer class up. The samples after the ``real`` ones are of blank images."""
+    share = weights[:real] @ is_object[:real] / (total := weights[:real].sum())
+    weights[real:] *= _BLANK_WEIGHT * total * np.where(is_object[real:], share, 1 - share)
     weights = weights * np.where(is_object, share, 1 - share) ** (_BALANCE - 1)
     return np.asarray(weights / weights.sum())
 
@@ -168,25 +177,45 @@ def _balanced(weights: np.ndarray, is_object: np.ndarray, blanks: int) -> np.nda
 def _augment(features: np.ndarray, kinds: np.ndarray, rng: np.random.Generator) -> None:
     """Give each sample another contrast, offset and colour cast, as another image's would be."""
 
+    # Most change little, or a grey object between black and white could not be learnt.
+    strength = _STRENGTH * rng.random((len(features), 1), np.float32) ** 2
+
     def drawn(sigma: float) -> np.ndarray:
-        return sigma * rng.standard_normal((len(features), 1), np.float32)
+        return sigma * strength * rng.standard_normal((len(features), 1), np.float32)
 
     gain = np.exp(drawn(_GAIN))
     for kind, offset in ((Kind.CONTRAST, 0), (Kind.INTENSITY, _OFFSET / KNEES[Kind.INTENSITY])):
         chosen = kinds == kind
         features[:, chosen] = np.arcsinh(np.sinh(features[:, chosen]) * gain + drawn(offset))
-    hues, saturation = np.flatnonzero(kinds == Kind.CHROMA), np.exp(drawn(_SATURATION))
-    for axis in (hues[::2], hues[1::2]):
-        features[:, axis] = features[:, axis] * saturation + drawn(_CAST)
+    saturation = np.exp(drawn(_SATURATION))
+    for kind, cast in _CASTS.items():
+        hues = np.flatnonzero(kinds == kind)
+        for axis in (hues[::2], hues[1::2]):
+            features[:, axis] = features[:, axis] * saturation + drawn(cast)
 
 
-def _blank(examples: Sequence[Labelled], rng: np.random.Generator) -> Labelled:
-    """Make an image of noise alone, in the background's colour, since that holds no object."""
-    example = next(each for each in examples if (each.known == BACKGROUND).any())
-    planes, places = example.features.planes, np.flatnonzero(example.known == BACKGROUND)
-    picked = np.unravel_index(rng.choice(places, 1000), planes.voxels.shape[:3])
-    colour = np.median(planes.voxels[picked].astype(float), axis=0)
-    shape = (1,) * example.features.is_volume + (_BLANK_SIDE, _BLANK_SIDE)
-    pixels = colour + planes.summary.spans[0] / 100 * rng.standard_normal((*shape, len(colour)))
-    features = Features(pixels, planes.channels, spacing=(1,) * len(shape), keep=True)
-    return Labelled(features, np.full(shape, BACKGROUND, np.uint8))
+def _swap_surroundings(features: np.ndarray, levels: np.ndarray, rng: np.random.Generator) -> None:
+    """Give some samples another's coarse levels, so that what is near counts for most."""
+    rows = np.flatnonzero(rng.random(len(features)) < _SWAPPED)
+    is_coarse = levels >= rng.integers(_UNDAMPED + 1, LEVELS, (len(rows), 1))
+    features[rows] = np.where(is_coarse, features[rng.permutation(rows)], features[rows])
+
+
+def _blanks(examples: Sequence[Labelled], rng: np.random.Generator) -> list[Labelled]:
+    """Make an image of noise in the background's colour, since that holds no object.
+
+    A coloured object that covers most of an example may cover all, so it gets such an image too.
+    """
+    covered = [e for e in examples if 2 * np.count_nonzero(e.known == OBJECT) > e.known.size]
+    shown = [(next(each for each in examples if (each.known == BACKGROUND).any()), BACKGROUND)]
+    shown += [(each, OBJECT) for each in covered[:1] if each.features.channels == COLOUR]
+    blanks = []
+    for example, mark in shown:
+        planes, places = example.features.planes, np.flatnonzero(example.known == mark)
+        picked = np.unravel_index(rng.choice(places, 1000), planes.voxels.shape[:3])
+        colour = np.median(planes.voxels[picked].astype(float), axis=0)
+        shape = (1,) * example.features.is_volume + (_BLANK_SIDE, _BLANK_SIDE)
+        pixels = rng.normal(colour, planes.summary.spans[0] / 100, (*shape, len(colour)))
+        features = Features(pixels, planes.channels, spacing=(1,) * len(shape), keep=True)
+        blanks.append(Labelled(features, np.full(shape, mark, np.uint8)))
+    return blanks

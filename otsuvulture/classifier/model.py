@@ -12,7 +12,7 @@ import numpy as np
 
 from otsuvulture.classifier.features import Bank, Features, run_networks
 from otsuvulture.classifier.network import HIDDEN, Network
-from otsuvulture.classifier.planes import describe
+from otsuvulture.classifier.planes import COLOUR, GREY, describe
 from otsuvulture.errors import Cancel, InputError
 
 VERSION = 1
@@ -75,6 +75,11 @@ class Classifier:
         }
         return data | {"checksum": f"{zlib.crc32(json.dumps(data).encode()):08x}"}
 
+    @property
+    def needs_all_channels(self) -> bool:
+        """Whether it looks at an image's own channels together, and not at grey or colour."""
+        return self.channels not in (GREY, COLOUR)
+
     @cached_property
     def networks(self) -> list[Network]:
         """The stages. Weights that do not fit the features are a ``ValueError``."""
@@ -93,21 +98,19 @@ class Classifier:
     def predict(self, features: Features, cancel: Cancel | None = None) -> np.ndarray:
         """Give probabilities from 0 to 255: at ``[0]`` the object's, at ``[1]`` any border's.
 
-        A left-out pixel's are 0.
+        A left-out pixel's are 0. One that was learnt on planes takes a volume's one by one.
         """
         if features.channels != self.channels:
             raise InputError(
                 f"The classifier needs {describe(self.channels)}, but the image has "
                 f"{describe(features.channels)}; tune again on images like this one."
             )
-        if features.is_volume != self.is_volume:
-            learnt = (
-                "volumes; switch 'volume' on" if self.is_volume else "planes; switch 'volume' off"
-            )
-            raise InputError(f"The classifier was learnt on {learnt}, or tune again.")
+        if self.is_volume and not features.is_volume:
+            raise InputError("The classifier was learnt on volumes; give a z-stack, with 'volume'.")
         found = np.empty((1 + self.has_borders, *features.planes.voxels.shape[:3]), np.uint8)
         for depth in range(found.shape[1]):
-            found[:, depth] = run_networks(self.networks, features.bank(depth), cancel)
+            bank = features.bank(depth, is_alone=not self.is_volume)
+            found[:, depth] = run_networks(self.networks, bank, cancel)
         found = found.reshape(-1, *features.shape)
         return found if features.valid is None else found * features.valid
 

@@ -35,6 +35,8 @@ class Summary:
     """The median of each plane: the luma and two colour ratios, or else each channel."""
     spans: tuple[float, ...]
     """The range of each, between its percentiles 0.5 and 99.5."""
+    offsets: tuple[float, ...]
+    """How far the median of each lies above the middle of that range, in spans; or above grey."""
     white: float
     """The first plane's percentile 99.5."""
 
@@ -59,7 +61,7 @@ class Summary:
         else:
             squares = np.array([voxels[valid]] * 4, np.float64)
         if not squares.size:
-            return cls((0.0,) * len(channels), (1.0,) * len(channels), 1.0)
+            return cls((0.0,) * len(channels), (1.0,) * len(channels), (0.0,) * len(channels), 1.0)
         if channels in (GREY, COLOUR):
             colours, squares = squares.mean(axis=0), _luma(squares)[..., None]
         least, low, centres, high, most = np.percentile(squares.mean(axis=0), _PERCENTILES, axis=0)
@@ -67,11 +69,12 @@ class Summary:
         noise = np.percentile(diagonal, 25, axis=0) / _QUARTILE
         spans = np.max([high - low, _NOISE_SIGMAS * noise, _OF_RANGE * (most - least)], axis=0)
         spans = np.where(spans > 0, spans, np.where(centres, abs(centres), 1))
+        offsets = (centres - (low + high) / 2) / spans
         white = float(high[0] if high[0] > 0 else spans[0])
         if channels == COLOUR:
             hues = [np.median(_chroma(colours, white, axis)) for axis in (0, 1)]
-            centres, spans = np.r_[centres, hues], np.r_[spans, 1, 1]
-        return cls(tuple(centres.tolist()), tuple(spans.tolist()), white)
+            centres, spans, offsets = np.r_[centres, hues], np.r_[spans, 1, 1], np.r_[offsets, hues]
+        return cls(tuple(centres.tolist()), tuple(spans.tolist()), tuple(offsets.tolist()), white)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,19 +92,23 @@ class Planes:
         """Filter one plane: its intensity, then its colours or channels, then its neighbours."""
         shape = self.voxels.shape[1:3]
 
-        def pyramid(read: Read, kind: Kind, has_texture: bool = False) -> Pyramid:
+        def pyramid(
+            read: Read, kind: Kind, number: int | None, has_texture: bool = False
+        ) -> Pyramid:
             if self.valid is not None and not self.valid[depth].all():
                 read = _inpainted(read, self.valid[depth])
-            return Pyramid(read, shape, kind, has_texture)
+            offset = None if number is None else self.summary.offsets[number]
+            return Pyramid(read, shape, kind, has_texture, offset=offset)
 
-        found = [pyramid(partial(self._intensity, depth), Kind.INTENSITY, has_texture=True)]
+        first = 0 if self.channels in (GREY, COLOUR) else None
+        found = [pyramid(partial(self._intensity, depth), Kind.INTENSITY, first, has_texture=True)]
         if self.channels == COLOUR:
-            found += [pyramid(partial(self._hue, depth, axis), Kind.CHROMA) for axis in (0, 1)]
+            found += [pyramid(partial(self._hue, depth, n - 1), Kind.CHROMA, n) for n in (1, 2)]
         elif len(self.channels) > 1:
             numbers = range(len(self.channels))
-            found += [pyramid(partial(self._channel, depth, n), Kind.INTENSITY) for n in numbers]
+            found += [pyramid(partial(self._channel, depth, n), Kind.INTENSITY, n) for n in numbers]
         for sigma in depth_sigmas(self.depth_step):
-            found.append(pyramid(self._depth_blur(depth, sigma).__getitem__, Kind.INTENSITY))
+            found.append(pyramid(self._depth_blur(depth, sigma).__getitem__, Kind.INTENSITY, None))
         return found
 
     def _pixels(self, depth: int, rows: slice) -> np.ndarray:
@@ -124,7 +131,8 @@ class Planes:
         return np.asarray(sum(each) / len(self.channels))
 
     def _hue(self, depth: int, axis: int, rows: slice) -> np.ndarray:
-        return _chroma(self._pixels(depth, rows), self.summary.white, axis)
+        hue = _chroma(self._pixels(depth, rows), self.summary.white, axis)
+        return np.asarray(hue - self.summary.centres[1 + axis])
 
     def _depth_blur(self, depth: int, sigma: float) -> np.ndarray:
         total, weights = np.zeros((2, *self.voxels.shape[1:3]), np.float32)

@@ -25,6 +25,7 @@ _MARGIN = 4  # The rows that a level's filters need; even, so that strips halve 
 _STRIP_PIXELS = 1 << 16
 _ENVELOPES = range(1, 6)  # The levels that hold a local minimum and maximum.
 _LAGS = 3  # Texture is pooled over so many coarser levels.
+_OFFSET_LEVEL = 1
 _FLAT = 0.05  # A smaller local range is not stretched.
 
 
@@ -35,6 +36,7 @@ class Kind(IntEnum):
     CONTRAST = 1
     CHROMA = 2
     RATIO = 3
+    ABSOLUTE_CHROMA = 4
 
 
 KNEES = {Kind.INTENSITY: 0.5, Kind.CONTRAST: 0.05}
@@ -45,7 +47,8 @@ class Pyramid:
     """A plane's pyramid. Level 0 is read on demand, so it takes no memory.
 
     ``kind`` is that of the plane's own values. ``has_texture`` adds pooled texture, a median
-    filter and the local range to the Gaussian derivatives.
+    filter and the local range to the Gaussian derivatives. With an ``offset``, one level also
+    gives the values plus it: the median, from which they count, may be the object's.
     """
 
     def __init__(
@@ -55,12 +58,13 @@ class Pyramid:
         kind: Kind,
         has_texture: bool = False,
         levels: int = LEVELS,
+        offset: float | None = None,
     ) -> None:
         self._read, self._shape, self._kind, self._has_texture = read, shape, kind, has_texture
         self._planes: dict[int, np.ndarray] = {}
         self._pooled: dict[int, list[np.ndarray]] = {0: []}
         self._envelopes: dict[int, list[np.ndarray]] = {}
-        self._levels = levels
+        self._levels, self._offset = levels, offset
         for level in range(1, levels):
             self._add(level)
         for level, (low, high) in list(self._envelopes.items()):
@@ -75,6 +79,9 @@ class Pyramid:
         smooth = blur(plane)
         value = smooth[own]
         yield self._kind, value
+        if self._offset is not None and level == _OFFSET_LEVEL:
+            is_hue = self._kind == Kind.CHROMA
+            yield Kind.ABSOLUTE_CHROMA if is_hue else self._kind, value + self._offset
         yield Kind.CONTRAST, 2 * _magnitude(*_gradient(smooth))[own]
         if self._kind != Kind.CHROMA:
             yield from ((Kind.CONTRAST, 2 * each[own]) for each in _hessian_eigenvalues(smooth))

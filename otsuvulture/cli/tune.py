@@ -1,4 +1,4 @@
-"""Find the settings that reproduce your own masks, or agree with a few strokes.
+"""Learn from your own masks, or from a few strokes: tuned settings, or a pixel classifier.
 
 Give two files, or two folders, whose files are paired by name as in 'otsuvulture score'. A setting
 that is given stays fixed. Ctrl-C ends the search and saves the best settings so far.
@@ -18,6 +18,7 @@ from otsuvulture.io.files import protect_inputs
 from otsuvulture.metrics.mask_files import NoPlainMaskError, ObjectValues
 from otsuvulture.pipeline.wording import flags
 from otsuvulture.selection.tuning.files import read_examples
+from otsuvulture.selection.tuning.search import CLASSIFIER, LEARNERS, SETTINGS
 from otsuvulture.selection.tuning.tuned import (
     EVALUATIONS,
     POPULATION,
@@ -39,10 +40,11 @@ _SEARCH_FLAGS = {
     "population": ("N", f"the number of vultures (default: {POPULATION})"),
 }
 _MIN_GOOD_SCORE = 0.5  # As in the warnings that benchmarks/quality.py counts.
-_UNUSED = ("thresholds", "iterations", "stagnation", "check", "pool")
+_UNUSED = ("thresholds", "iterations", "stagnation", "check", "pool", "classifier")
+_NAMES = {SETTINGS: "tuned settings", CLASSIFIER: "a classifier"}
 _MEASURES = {
     "masks": "Mean Dice",
-    "strokes": "Mean Dice of the strokes",
+    "strokes": "Mean Dice",
     "objects": "Mean object F1",
 }
 
@@ -63,6 +65,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="VALUES",
         help="the values that are the object in the true masks, such as 2, 1,3 or 128-",
     )
+    add(
+        "--learn",
+        choices=LEARNERS,
+        default="auto",
+        help="auto, the default, tries both and picks by what it left out of the fitting",
+    )
     kinds = parser.add_mutually_exclusive_group()
     for kind, text in (
         ("strokes", "the truth holds 0 for unknown, 1 for background and 2 for object"),
@@ -79,7 +87,10 @@ def run(arguments: argparse.Namespace) -> int:
     given |= {
         name: value for name in _SEARCH_FLAGS if (value := getattr(arguments, name)) is not None
     }
-    plan, fixed, kind = plan_of(given), Settings.create(**given), arguments.kind or "masks"
+    plan, fixed = plan_of(given, arguments.learn), Settings.create(**given)
+    kind = arguments.kind or "masks"
+    if arguments.plot and plan.learn == CLASSIFIER:
+        raise InputError("--plot shows the search of settings; leave it out for a classifier.")
     values = ObjectValues.parse("--truth-values", arguments.truth_values)
     if values.ranges and kind == "strokes":
         raise InputError("Strokes have fixed values; leave --truth-values out.")
@@ -89,12 +100,12 @@ def run(arguments: argparse.Namespace) -> int:
         examples = [each for pair in pairs for each in read_examples(*pair, kind, values, fixed)]
     except NoPlainMaskError as error:
         raise InputError(f"{error} Strokes need --strokes instead.") from None
-    with progress_bar("evaluation") as progress:
+    with progress_bar("step") as progress:
         tuned = tune_examples(examples, plan, progress=progress)
     settings = Settings.create(**tuned.settings)
     with saving(arguments.output) as path:
         write_settings(path, settings)
-    _report(tuned, _MEASURES[kind], sum(bool(each.marks.any()) for each in examples), settings)
+    _report(tuned, kind, sum(bool(each.marks.any()) for each in examples), settings)
     saved = shlex.quote(str(arguments.output))
     say(f"Saved. Use it with: otsuvulture segment IMAGES -o FOLDER --settings {saved}")
     if arguments.plot:
@@ -102,7 +113,10 @@ def run(arguments: argparse.Namespace) -> int:
         from otsuvulture.plots.tuning import tuning_figure
 
         figure = tuning_figure(
-            tuned.history, tuned.trial_scores, tuned.start_score, _MEASURES[kind]
+            tuned.history,
+            tuned.trial_scores,
+            tuned.start_score,
+            _MEASURES[kind] + " of the strokes" * (kind == "strokes"),
         )
         with saving(arguments.plot) as path:
             save_figure(figure, path)
@@ -141,17 +155,31 @@ def _check_outputs(arguments: argparse.Namespace, inputs: list[Path | str | None
         path.parent.mkdir(parents=True, exist_ok=True)
 
 
-def _report(tuned: Tuned, measure: str, count: int, settings: Settings) -> None:
+def _report(tuned: Tuned, kind: str, count: int, settings: Settings) -> None:
     if not tuned.is_complete:
         say("Interrupted; these are the best settings so far.")
-    say(f"Settings: {shlex.join(flags(settings))}")
-    say(
-        f"{measure} on the {count} example{'s' * (count > 1)}: {tuned.score:.3f}, from "
-        f"{tuned.start_score:.3f} for the best start. Other images will usually score less."
-    )
-    if tuned.score < _MIN_GOOD_SCORE:
-        say("Warning: no settings come near this truth. Check that it marks the object, and fits.")
+    say(f"Chose {_NAMES[tuned.chosen]}, from {count} example{'s' * (count > 1)}.")
+    say(f"Settings: {shlex.join(flags(settings, OPTIONS.keys() - {'classifier'}))}")
     if tuned.left_out_score is not None:
-        say(f"On the {count // 3} left out of a second search: {tuned.left_out_score:.3f}.")
+        parts = (
+            "strokes" if kind == "strokes" else "examples" if count > 1 else "bands of the image"
+        )
+        rest = (each for each in tuned.left_out_scores.items() if each[0] != tuned.chosen)
+        other = "".join(f", against {score:.3f} for {_NAMES[name]}" for name, score in rest)
+        say(
+            f"{_MEASURES[kind]} on {parts} left out of the fitting: "
+            f"{tuned.left_out_score:.3f}{other}."
+        )
     elif tuned.is_complete:
-        say("A left-out score needs four examples or more.")
+        needed = "two strokes of each kind" if kind == "strokes" else "another example"
+        say(f"Nothing could be left out of the fitting to give a score; that needs {needed}.")
+    if kind == "strokes":
+        say("Strokes cannot tell how good the whole mask is; look at it, and mark where it errs.")
+    else:
+        start = f", from {tuned.start_score:.3f} for the best start" * bool(len(tuned.history))
+        say(
+            f"{_MEASURES[kind]} on the {count} example{'s' * (count > 1)} once fitted: "
+            f"{tuned.score:.3f}{start}. Other images will usually score less."
+        )
+    if (tuned.score if tuned.left_out_score is None else tuned.left_out_score) < _MIN_GOOD_SCORE:
+        say("Warning: no settings come near this truth. Check that it marks the object, and fits.")

@@ -18,6 +18,8 @@ class Raster:
     is_volume: bool = False
     is_page: bool = False
     """Whether its file says that it is a page of a document."""
+    channels: tuple[tuple[str, Pixels], ...] = ()
+    """The same place in each of its source's channels, by name, where a classifier needs them."""
 
     @property
     def shape(self) -> tuple[int, ...]:

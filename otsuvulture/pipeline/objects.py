@@ -35,8 +35,12 @@ def find_objects(
     image: Image,
     grey: Callable[[], np.ndarray],
     settings: Settings,
+    borders: np.ndarray | None = None,
 ) -> Objects:
-    """Clean up, and perhaps overwrite, a calibrated image's mask. ``grey`` gives its channel."""
+    """Clean up, and perhaps overwrite, a calibrated image's mask. ``grey`` gives its channel.
+
+    ``borders`` are a classifier's, and split objects in place of dark seams.
+    """
     if settings.fill_holes:
         mask[:] = without_holes(mask, valid)
     radius = cache(partial(typical_radius, mask))
@@ -58,7 +62,7 @@ def find_objects(
         from otsuvulture.postprocess.splitting import split_objects
 
         instances = split_objects(
-            kept, grey(), settings.foreground == "dark", radius(), image.spacing
+            kept, grey(), settings.foreground == "dark", radius(), image.spacing, borders
         )
     elif most < math.inf or settings.clear_border:
         instances = components(kept)[1]

@@ -4,12 +4,15 @@ A stage is handed these values alone and is cached by them, so it cannot read a 
 cache does not follow. ``Settings`` describes each name.
 """
 
-from typing import Any, ClassVar, Never
+from typing import TYPE_CHECKING, Any, ClassVar, Never
 
 from otsuvulture.optimize import Method
 from otsuvulture.preprocess import Preprocessing
 from otsuvulture.settings import Settings
 from otsuvulture.threshold.classic import ClassicMethod
+
+if TYPE_CHECKING:
+    from otsuvulture.classifier import Classifier
 
 
 class Parameters:
@@ -47,16 +50,23 @@ class SelectionParameters(RegionParameters):
     ignore: tuple[float, ...]
 
 
-class GreyParameters(Parameters):
+class ProbabilityParameters(SelectionParameters):
+    """A classifier, and what it sees."""
+
+    classifier: "Classifier | None"
+    channel: str | None
+    spacing: str | None
+
+
+class GreyParameters(ProbabilityParameters):
     """The one channel that is thresholded."""
 
-    channel: str | None
     foreground: str
     any_colour: bool
     is_preprocessed: bool
 
 
-class ValidParameters(SelectionParameters, GreyParameters):
+class ValidParameters(GreyParameters):
     """The pixels that take part, once padding is left out."""
 
     has_tone: bool
@@ -72,7 +82,6 @@ class EstimateParameters(MeasurementParameters):
     """The way from the channel to levels."""
 
     preprocessing: Preprocessing
-    spacing: str | None
 
 
 class HistogramParameters(EstimateParameters):

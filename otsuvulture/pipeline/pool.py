@@ -72,7 +72,10 @@ class Pool:
             raise NoPixelsError
         histogram, scale = count(reduce(Scale.merge, scales))
         occupied = occupied_levels(histogram)
-        if not settings.is_preprocessed and 1 < occupied < settings.classes:
+        if (
+            not (settings.is_preprocessed or settings.classifier)
+            and 1 < occupied < settings.classes
+        ):
             distinct = reduce(np.union1d, (image.distinct_values(settings) for image in images()))
             if len(distinct) > occupied:
                 return count(replace(RankScale.of(distinct), quantity=scale.quantity))
@@ -101,6 +104,10 @@ class Pool:
     ) -> Report:
         """Choose the thresholds, and apply their factor. Typed ones are final."""
         report = self._search(settings, cancel, progress)
+        if settings.classifier and not settings.thresholds:
+            from otsuvulture.pipeline.classifying import near_even_odds
+
+            report = near_even_odds(report)
         if settings.thresholds or settings.threshold_factor == 1:
             return report
         return with_factor(report, settings.threshold_factor, settings.foreground == "dark")

@@ -3,7 +3,9 @@
 What a plain run does not need is imported where it is used, which keeps start-up short.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,6 +19,7 @@ from otsuvulture.pipeline.parameters import (
     GreyParameters,
     HistogramParameters,
     MeasurementParameters,
+    ProbabilityParameters,
     RegionParameters,
     RoiParameters,
     SelectionParameters,
@@ -32,6 +35,7 @@ from otsuvulture.threshold import count_pairs
 from otsuvulture.threshold.histogram import Window, box_window
 
 if TYPE_CHECKING:
+    from otsuvulture.classifier import Features
     from otsuvulture.preprocess.preprocessing import Measurements
 
 
@@ -56,10 +60,37 @@ class Preparation:
         region = self.region(settings)
         return valid_pixels(self.image.pixels, self.image.shape, settings.ignore, region)
 
+    def features(
+        self,
+        settings: ProbabilityParameters | Settings,
+        channels: tuple[str, ...],
+        keep: bool = False,
+    ) -> "Features":
+        """Give what a classifier of some ``channels`` sees."""
+        from otsuvulture.classifier import Features
+        from otsuvulture.pipeline.classifying import classifier_input
+
+        pixels = classifier_input(self.image, channel_to_take(self.image, settings), channels)
+        valid, spacing = self.selected(settings), self.calibrated(settings).spacing
+        return Features(pixels, channels, valid=valid, spacing=spacing, keep=keep)
+
+    @stage(ProbabilityParameters)
+    def probabilities(self, settings: ProbabilityParameters, cancel: Cancel | None) -> np.ndarray:
+        """Apply the classifier: from 0 to 255, the object's at ``[0]`` and any border's next."""
+        assert settings.classifier
+        features = self.features(settings, settings.classifier.channels)
+        return settings.classifier.predict(features, cancel)
+
+    def lazy_grey(self, settings: GreyParameters | Settings) -> Callable[[], np.ndarray]:
+        """Give a way to the thresholded channel that keeps no stage in memory."""
+        if settings.classifier:
+            return partial(np.asarray, self.probabilities(settings, None)[0])
+        return partial(grey_of, self.image, settings)
+
     @stage(GreyParameters)
     def grey(self, settings: GreyParameters) -> np.ndarray:
         """Give the one channel that is thresholded."""
-        return grey_of(self.image, settings)
+        return self.lazy_grey(settings)()
 
     @stage(ValidParameters)
     def valid(self, settings: ValidParameters) -> np.ndarray | None:
@@ -90,6 +121,9 @@ class Preparation:
     @stage(EstimateParameters)
     def estimate(self, settings: EstimateParameters, cancel: Cancel | None) -> Estimate:
         """Work out how the image becomes levels."""
+        if settings.classifier:
+            self.probabilities(settings, cancel)
+            return Estimate(Scale(quantity="probability of the object, of 255"))
         grey, valid = self.grey(settings), self.valid(settings)
         if not settings.is_preprocessed:
             return Estimate(replace(fit_scale(grey, valid), quantity=self._quantity(settings)))
@@ -130,7 +164,7 @@ class Preparation:
         grey, valid = self.grey(settings), self.valid(settings)
         return np.unique(grey if valid is None else grey[valid])
 
-    def calibrated(self, settings: EstimateParameters | Settings) -> Raster:
+    def calibrated(self, settings: ProbabilityParameters | Settings) -> Raster:
         """Give the image with the pixel size that holds."""
         return replace(self.image, pixel_size=pixel_size(settings.spacing, self.image.pixel_size))
 
@@ -158,7 +192,7 @@ def read_roi(settings: RoiParameters | Settings, image: Source | None = None) ->
     return read_mask(settings.roi, image, max_pixels=settings.max_pixels)
 
 
-def channel_to_take(image: Raster, settings: GreyParameters | Settings) -> str:
+def channel_to_take(image: Raster, settings: ProbabilityParameters | Settings) -> str:
     """Name the colour or the computed channel that is still to be taken from an image, if any."""
     name = (settings.channel or "").strip().casefold()
     is_taken = not image.is_colour and name == image.channel.casefold()

@@ -157,7 +157,7 @@ class Result:
     @property
     def choice(self) -> dict[str, Any]:
         """The keywords, with no ``"auto"`` among them, for which `segment` repeats the mask."""
-        return {"preset": self.settings.preset, **self.settings.explicit(), **self.origin.keywords}
+        return {**self.settings.keywords(), **self.origin.keywords}
 
     @property
     def variance(self) -> float | None:

@@ -12,7 +12,7 @@ from otsuvulture.errors import Cancel, Progress, stop_if_cancelled
 from otsuvulture.io import Raster
 from otsuvulture.pipeline.objects import find_objects
 from otsuvulture.pipeline.pool import Pool, thresholder_for
-from otsuvulture.pipeline.preparation import Preparation, grey_of
+from otsuvulture.pipeline.preparation import Preparation
 from otsuvulture.pipeline.result import Result
 from otsuvulture.postprocess.classes import mask_and_labels
 from otsuvulture.preprocess import Findings
@@ -39,10 +39,11 @@ class Pipeline(Preparation):
             (report.histogram, report.scale) if report else self._alone.histogram(settings, cancel)
         )
         levels, valid = self.levels(settings, scale, cancel), self.valid(settings)
-        made, image, window = self.estimate(settings, cancel), self.image, self.window(settings)
+        made, window = self.estimate(settings, cancel), self.window(settings)
+        grey = self.lazy_grey(settings)
 
         def values() -> Callable[[slice], np.ndarray]:
-            return partial(made.values, grey_of(image, settings), valid)
+            return partial(made.values, grey(), valid)
 
         self.latest.forget("grey")  # Its memory is better spent on the mask.
         return self.latest.get(
@@ -82,8 +83,10 @@ class Pipeline(Preparation):
             labels, settings.classes, settings.object_classes, image.valid
         )
         stop_if_cancelled(cancel)
-        grey, region = partial(grey_of, self.image, settings), self.region(settings)
-        objects = find_objects(mask, image.valid, region, original, grey, settings)
+        grey, region = self.lazy_grey(settings), self.region(settings)
+        has_borders = settings.classifier and settings.classifier.has_borders
+        borders = self.probabilities(settings, cancel)[1] if has_borders else None
+        objects = find_objects(mask, image.valid, region, original, grey, settings, borders)
         return Result(
             objects.mask,
             get_labels,

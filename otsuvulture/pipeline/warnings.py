@@ -19,6 +19,8 @@ def of_mask(
     share: float, report: Report, findings: Findings, settings: Settings
 ) -> tuple[str, ...]:
     """Warn of a mask that covers a ``share`` of the pixels that take part."""
+    if settings.classifier and not share:
+        return ("The classifier finds no object, so the mask is empty.",)
     if (report.is_uniform or findings.is_blank) and not share:
         content = "a single value" if not settings.has_tone else "only noise and smooth shading"
         return (f"The image holds {content}, so the mask is empty.",)
@@ -48,9 +50,11 @@ def of_mask(
     if not _NEARLY_NOTHING < share < _NEARLY_ALL:
         amount = "all" if share > 0.5 else "nothing"
         whole = "region" if settings.region or settings.roi else "image"
+        other = "whether to pool the planes" if settings.pool else "the preset"
+        cause = f"the foreground and {other}"
+        cause = "that the image is like the examples" if settings.classifier else cause
         sentences.append(
-            f"The mask is nearly {amount} ({100 * share:.3g}% of the {whole}); check the "
-            f"foreground and {'whether to pool the planes' if settings.pool else 'the preset'}."
+            f"The mask is nearly {amount} ({100 * share:.3g}% of the {whole}); check {cause}."
         )
     return tuple(sentences)
 

@@ -20,9 +20,13 @@ def method_title(settings: Settings) -> str:
 
 def verdict(report: Report, settings: Settings) -> str:
     """Say how good the thresholds are."""
+    if settings.classifier and report.exact and not report.exact.pairs:
+        return "The classifier gives every pixel the same probability."
     words = _of_search(report, settings)
     if report.unscaled is None:
         return words
+    if settings.threshold_factor == 1:
+        return f"{words} The thresholds were then moved nearer to a probability of a half."
     return f"{words} The factor {settings.threshold_factor:g} was then applied."
 
 

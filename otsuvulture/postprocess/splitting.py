@@ -24,15 +24,23 @@ _TEXTURE_WEIGHT = 40  # times the texture's square,
 _OUTLINE_ERROR = 0.25  # in pixels, over the narrower part's radius,
 _ELONGATION_WEIGHT, _OVAL_ELONGATION = 0.2, 1.8  # and times a part's elongation beyond an oval's.
 _MIN_HOLE, _MIN_PART = 0.03, 0.11  # as shares of a typical object
+# Of learnt borders, from benchmarks/classifier.py.
+_BORDER_SIGMA, _BORDER_WEIGHT, _BORDER_DEPTH = (0.1, 0.7), 4.0, 0.4
 _BYTES_PER_PIXEL, _BYTES_PER_OBJECT_PIXEL = 18, 14  # at the peak
 
 
 def split_objects(
-    mask: np.ndarray, grey: np.ndarray, is_dark: bool, radius: float, spacing: tuple[float, ...]
+    mask: np.ndarray,
+    grey: np.ndarray,
+    is_dark: bool,
+    radius: float,
+    spacing: tuple[float, ...],
+    borders: np.ndarray | None = None,
 ) -> np.ndarray:
     """Number the objects of a mask from 1 in int32, by their first pixels; none is left out.
 
-    ``radius`` is the mask's ``typical_radius``, and ``grey`` the image that it came from.
+    ``radius`` is the mask's ``typical_radius``, and ``grey`` the image that it came from. A
+    classifier's ``borders``, from 0 to 255, take the place of its brightness.
     """
     instances = np.zeros(mask.shape, np.int32)
     if mask.all() or not mask.any():
@@ -43,13 +51,16 @@ def split_objects(
     spacing = tuple(step / min(spacing[-2:]) for step in spacing)
     solid = ~without_specks(~mask, _MIN_HOLE * typical_pixels(radius, spacing))
     distance = _smoothed(distance_map(solid, spacing), _DISTANCE_SIGMA, radius, spacing)[mask]
-    brightness, texture = _log_brightness(mask, grey, is_dark, radius, spacing)
-    elevation = np.log1p(distance) + _BRIGHTNESS_WEIGHT * brightness
-    del solid, brightness
+    del solid
+    if borders is None:
+        elevation, texture = _log_brightness(mask, grey, is_dark, radius, spacing)
+        elevation, min_depth = _BRIGHTNESS_WEIGHT * elevation, _TEXTURE_WEIGHT * texture**2
+    else:
+        elevation = _smoothed(borders.astype(np.float32), _BORDER_SIGMA, radius, spacing)[mask]
+        elevation, min_depth = -_BORDER_WEIGHT / 255 * elevation, _BORDER_DEPTH
+    elevation += np.log1p(distance)
     basins = find_basins(mask, elevation, spacing)
-    joined = _merge_basins(
-        basins, elevation, distance, _TEXTURE_WEIGHT * texture**2, radius, spacing
-    )[basins.numbers]
+    joined = _merge_basins(basins, elevation, distance, min_depth, radius, spacing)[basins.numbers]
     firsts = np.full(len(basins.peaks), len(joined), np.int32)
     np.minimum.at(firsts, joined, np.arange(len(joined), dtype=firsts.dtype))
     numbers = np.empty(len(firsts), np.int32)

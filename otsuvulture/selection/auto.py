@@ -62,7 +62,7 @@ def automatic(settings: Settings) -> Settings:
     """Give ``auto`` a free hand again. A file's own channel and a typed size limit stay."""
     kept = {"channel": not is_mixed(settings.channel), "min_size": settings.min_size != SPECKS}
     kept["check"] = settings.preset != "stained"  # A candidate of that preset switches it on.
-    dropped = {"preset", "thresholds", "threshold_factor", "object_size", *CHOSEN}
+    dropped = {"preset", "classifier", "thresholds", "threshold_factor", "object_size", *CHOSEN}
     given = {n: v for n, v in settings.explicit().items() if kept.get(n, n not in dropped)}
     return Settings.create(preset=AUTO, **given)
 

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from otsuvulture.errors import Cancel, CancelledError, explain, stop_if_cancelled
+from otsuvulture.errors import Cancel, CancelledError, InputError, explain, stop_if_cancelled
 from otsuvulture.io import Image
 from otsuvulture.pipeline import Pipeline
 from otsuvulture.pipeline.wording import flags
@@ -55,6 +55,10 @@ def try_all(image: Image, settings: Settings, cancel: Cancel | None = None) -> I
     Those see the image without preprocessing or clean-up, with the foreground of ``settings``.
     Raises ``CancelledError`` on cancel, and ``InputError`` for an unusable image.
     """
+    if settings.classifier:
+        raise InputError(
+            "The gallery compares presets, not a classifier; set 'classifier' to none."
+        )
     pipeline, auto = Pipeline(image), settings.updated(preset=AUTO, thresholds=())
     pipeline.selected(settings)
 

@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from otsuvulture.errors import InputError, KeywordError, unknown
 from otsuvulture.optimize import METHODS, Limits, Method, find_method
 from otsuvulture.optimize.search import strategy_of
 from otsuvulture.preprocess import FLATTENINGS, TONES, Preprocessing
 from otsuvulture.preprocess.channels import COLOURS, MIXED
+from otsuvulture.settings.classifier import StoredClassifier
 from otsuvulture.settings.kinds import (
     Assignments,
     Choice,
@@ -25,6 +26,9 @@ from otsuvulture.settings.measures import Size, Spacing
 from otsuvulture.settings.option import Option
 from otsuvulture.settings.presets import AUTO, CHOSEN, PRESETS
 from otsuvulture.threshold.classic import CLASSIC, ClassicMethod, LocalMethod
+
+if TYPE_CHECKING:
+    from otsuvulture.classifier import Classifier
 
 EXHAUSTIVE = "exhaustive"
 MAX_CLASSES = 8
@@ -148,6 +152,10 @@ class Settings:
         None, Name("a channel's number or name"), "input", "Channel",
         "use one channel: a file's own, by number or by name, a mix such as green-0.5red, or one "
         f"of {', '.join(COLOURS + MIXED)}", "CHANNEL")
+    classifier: "Classifier | None" = _setting(  # noqa: RUF009
+        None, StoredClassifier(), "input", "Classifier",
+        "threshold the probability that a classifier gives, in place of a preset; name the "
+        "settings file that holds it, as 'otsuvulture tune' writes one", "FILE")
     volume: bool = _setting(
         False, Switch(), "input", "Volume",
         "segment a z-stack as one volume, in which an object counts once")
@@ -188,11 +196,19 @@ class Settings:
                 "Thresholds apply to the preprocessed image, which auto may change; give them "
                 "with the preset that they were found for."
             )
+        if self.classifier and (self.preset != "plain" or self.is_preprocessed):
+            raise InputError(
+                "A classifier takes the place of a preset and its preparation; leave those out, "
+                "or set 'classifier' to none."
+            )
         if self.keep and max(self.keep) >= self.classes:
             raise InputError(
                 f"There is no class {max(self.keep)} to keep; {self.classes} classes are "
                 f"numbered 0 to {self.classes - 1}."
             )
+        self._check_method()
+
+    def _check_method(self) -> None:
         if classic := self.classic_method:
             classic.resolve(dict(self.parameters))
             if classic.is_two_class and self.classes > 2:
@@ -235,6 +251,7 @@ class Settings:
         if changes.get("thresholds"):
             changes.setdefault("classes", len(changes["thresholds"]) + 1)
         given, has_classes = {*self.fixed, *changes}, "classes" in changes
+        changes = self._around_classifier(changes)
         if changes.get("preset", self.preset) != self.preset:
             undone = {name: OPTIONS[name].default for name in PRESETS.get(self.preset, ())}
             changes = {"thresholds": (), **undone, **PRESETS.get(changes["preset"], {}), **changes}
@@ -258,6 +275,24 @@ class Settings:
             and values[name] not in (None, ())  # An empty channel or list of classes is no choice.
         )
         return replace(self, **changes, fixed=fixed)
+
+    def _around_classifier(self, changes: dict[str, Any]) -> dict[str, Any]:
+        """A classifier replaces a preset and all that was set for its channel, and the reverse."""
+        if changes.get("classifier", self.classifier) == self.classifier:
+            is_other = changes.get("preset", self.preset) != self.preset
+            return {"classifier": None, **changes} if is_other else changes
+        if not changes["classifier"]:
+            return {"thresholds": (), **changes}
+        names = ("preset", "foreground", "classes", "keep", "threshold_factor", "thresholds")
+        defaults = {name: OPTIONS[name].default for name in (*names, *NO_PREPROCESSING)}
+        if "method" not in changes and isinstance(self.classic_method, LocalMethod):
+            defaults["method"] = OPTIONS["method"].default
+        return defaults | changes
+
+    def keywords(self) -> dict[str, Any]:
+        """Give the preset and the ``explicit`` values, with a classifier as plain data."""
+        stored = {"classifier": self.classifier.to_data()} if self.classifier else {}
+        return {"preset": self.preset, **self.explicit(), **stored}
 
     def explicit(self) -> dict[str, Any]:
         """Give the fewest values from which ``create`` makes these settings again."""

@@ -1,26 +1,18 @@
 """Settings as a TOML file with a format version."""
 
-import codecs
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from otsuvulture.errors import InputError, MissingFileError, explain
+from otsuvulture.errors import InputError
 from otsuvulture.io.files import PathLike, write_text
 from otsuvulture.settings import OPTIONS, Settings
 from otsuvulture.settings.option import UNSET
 from otsuvulture.settings.output import OUTPUT_OPTIONS, OutputOptions
 from otsuvulture.settings.presets import AUTO, CHOSEN
+from otsuvulture.settings.toml import read_toml
 
 FORMAT = 1
-
-# UTF-32's marks come first, because one of them starts with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 @dataclass(frozen=True)
@@ -50,40 +42,15 @@ def write_settings(path: PathLike, settings: Settings, output: OutputOptions | N
         table["roi"] = str(Path(settings.roi).absolute())
     if output:
         table["output"] = vars(output)
+    del table["classifier"]  # It is long, so it goes last; without one, 0.2.0 can read the file.
+    if settings.classifier:
+        table["classifier"] = settings.classifier.to_data()
     write_text(path, tomli_w.dumps(table))
 
 
 def read_settings(path: PathLike) -> SettingsFile:
     """Read a settings file. What it leaves out comes from its preset, then the defaults."""
-    import tomllib
-
-    file = Path(path)
-    if file.is_dir():
-        raise InputError(f"'{path}' is no settings file; give one such as DIR/settings.toml.")
-    try:
-        return _interpret(tomllib.loads(_decode(file.read_bytes())), file.parent)
-    except FileNotFoundError:
-        raise MissingFileError(f"There is no settings file '{file}'; check the path.") from None
-    except OSError as error:
-        raise InputError(explain(error)) from None
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"'{file}' is not valid TOML: {error}; mend it there.") from None
-    except InputError as error:
-        raise InputError(f"In '{file}': {error}") from None
-
-
-def _decode(data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data[: error.start].count(b"\n") + 1
-        raise InputError(f"Line {line} is not Unicode text; save the file as UTF-8.") from None
-    if not text.strip():
-        raise InputError("It is empty; save the settings again.")
-    if "\0" in text:
-        raise InputError("It is not text, or is UTF-16 without its mark; save it as UTF-8.")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return read_toml(path, lambda table: _interpret(table, Path(path).parent))
 
 
 def _interpret(table: dict[str, Any], folder: Path) -> SettingsFile:
@@ -106,6 +73,8 @@ def _interpret(table: dict[str, Any], folder: Path) -> SettingsFile:
         raise InputError(f"'{name}' is not an output; move it above the first [table].")
     for name in sorted(table.keys() & OUTPUT_OPTIONS.keys()):
         raise InputError(f"'{name}' is an output; move it below a line that says [output].")
+    if isinstance(name := table.get("classifier", UNSET), str) and name != UNSET:
+        table["classifier"] = folder / name
     settings = Settings.create(**table)
     if settings.roi is not None:
         settings = settings.updated(roi=folder / settings.roi)

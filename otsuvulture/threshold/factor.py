@@ -15,7 +15,7 @@ def with_factor(report: Report, factor: float, is_dark: bool) -> Report:
     pairs = tuple((s, t) for s, t in scaled_pairs(report, np.array([factor]), is_dark)[0].tolist())
     thresholds = report.scale.pairs_to_units(pairs)
     moved = replace(report.chosen, pairs=pairs, thresholds=thresholds)
-    return replace(report, chosen=moved, unscaled=report.chosen)
+    return replace(report, chosen=moved, unscaled=report.unscaled or report.chosen)
 
 
 def scaled_pairs(report: Report, factors: np.ndarray, is_dark: bool) -> np.ndarray:

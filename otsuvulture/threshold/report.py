@@ -36,7 +36,7 @@ class Report:
     is_local: bool = False
     """Whether each pixel has its own threshold, so that ``chosen`` holds none."""
     unscaled: Solution | None = None
-    """What was chosen before a factor moved it, if one did."""
+    """What was chosen before a factor or a classifier's limits moved it, if they did."""
 
     @property
     def is_uniform(self) -> bool:

@@ -1,9 +1,9 @@
 import json
 import tracemalloc
 
-import cv2
 import numpy as np
 import pytest
+from drawing import discs_among_lines as discs
 
 from otsuvulture.classifier import (
     ALIGNMENT,
@@ -19,17 +19,6 @@ from otsuvulture.errors import CancelledError, InputError
 from otsuvulture.metrics.overlap import score_mask
 
 QUICK = {"steps": 250, "samples": 6000}
-
-
-def discs(seed, shape=(150, 170)):
-    """Discs, among lines that are as bright: no threshold parts the two."""
-    rng, truth, lines = np.random.default_rng(seed), *np.zeros((2, *shape), np.uint8)
-    for _ in range(truth.size // 4000):
-        centre, start = rng.integers(0, shape[::-1], (2, 2))
-        cv2.circle(truth, centre.tolist(), int(rng.integers(8, 13)), 1, -1)
-        cv2.line(lines, start.tolist(), (start + rng.integers(-60, 60, 2)).tolist(), 1, 2)
-    image = 60 + 100 * (truth | lines) + rng.normal(0, 4, shape)
-    return image.round().astype(np.uint8), truth.view(bool)
 
 
 def learnt(pairs, channels=GREY, spacing=(1, 1), **keywords):

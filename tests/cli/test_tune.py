@@ -49,7 +49,7 @@ def test_planes_without_strokes_are_not_counted_as_examples(capsys):
     tifffile.imwrite("stack.tif", np.array([image] * 6))
     tifffile.imwrite("strokes.tif", strokes)
     assert main(["tune", "stack.tif", "strokes.tif", "--strokes", *TUNE[3:]]) == 0
-    assert "on the 1 example:" in capsys.readouterr().err
+    assert "from 1 example." in capsys.readouterr().err
 
 
 def test_a_truth_that_nothing_fits_is_warned_of(capsys):

@@ -13,6 +13,7 @@ from otsuvulture.pipeline.parameters import RegionParameters
 from otsuvulture.preprocess import preprocessing
 from otsuvulture.runner import Runner
 from otsuvulture.settings import OPTIONS, Settings
+from otsuvulture.settings.file import write_settings
 from tests.running import raster
 
 OTHER_VALUES = {
@@ -45,6 +46,7 @@ OTHER_VALUES = {
     "fill_holes": True,
     "clear_border": True,
     "channel": "red",
+    "classifier": "learnt.toml",
     "pool": True,
     "roi": "roi.png",
     "region": (0, 0, 60, 50),
@@ -79,6 +81,9 @@ def test_a_cached_run_equals_a_fresh_one_whatever_is_changed(image, name):
     planes[0, :9, :9], planes[0, 30:34, 40:70] = 50, (250, 250, 30)
     source = ArraySource(ov.Image(planes, "ZYXS"))
     write_mask("roi.png", np.tri(72, 96) > 0)
+    if name == "classifier":
+        tuned = ov.tune([planes[0]], strokes=[1 + (planes[0, ..., 0] > 150)], learn="classifier")
+        write_settings("learnt.toml", Settings.create(**tuned.settings))
     effects = []
     for start in STARTS:
         try:

@@ -12,7 +12,7 @@ from otsuvulture.settings import Settings
 
 SIDE = 96
 PLACES = [(x, y) for x in range(12, SIDE, 24) for y in range(12, SIDE, 24)]
-QUICK = {"evaluations": 12}
+QUICK = {"evaluations": 12, "learn": "settings"}
 
 
 def discs(places, radius=7):
@@ -50,7 +50,7 @@ def mean_dice(images, masks, **settings):
 
 
 def test_it_finds_a_colour_that_auto_cannot_guess_and_follows_the_exposure():
-    tuned = ov.tune(*examples(beads), evaluations=30)
+    tuned = ov.tune(*examples(beads), evaluations=30, learn="settings")
     for exposure in (0.5, 1.2):
         image, truth = beads(9, exposure)
         assert dice(ov.segment(image, preset="auto").mask, truth) < 0.7
@@ -72,13 +72,13 @@ def test_the_scores_are_those_of_the_settings_on_the_examples():
     assert len(tuned.history) == len(tuned.trial_scores) == 12
     assert tuned.history[-1] == tuned.score
     assert (np.diff(tuned.history) >= 0).all()
-    assert (tuned.left_out_score, tuned.is_complete) == (None, True)
+    assert (tuned.chosen, tuned.is_complete) == ("settings", True)
 
 
 @pytest.mark.parametrize("draw", [beads, glows])
 def test_no_preset_beats_the_start(draw):
     images, masks = examples(draw, 2)
-    tuned = ov.tune(images, masks, evaluations=1)
+    tuned = ov.tune(images, masks, evaluations=1, learn="settings")
     for preset in ("plain", "document", "fluorescence", "nuclei", "stained", "particles", "lines"):
         score = mean_dice(images, masks, preset=preset, method="exhaustive")
         assert tuned.score >= tuned.start_score >= score - 1e-9
@@ -104,7 +104,7 @@ def test_strokes_teach_it_too():
     for marks, mask in zip(strokes, masks, strict=True):
         marks[12::24] = 1 + mask[12::24]
     image, truth = beads(9)
-    tuned = ov.tune(images, strokes=strokes, evaluations=30)
+    tuned = ov.tune(images, strokes=strokes, evaluations=30, learn="settings")
     assert dice(ov.segment(image, **tuned.settings).mask, truth) > 0.85
 
 
@@ -114,7 +114,7 @@ def test_numbered_objects_turn_the_splitting_on():
         cv2.circle(truth, place, 10, number, -1)
     image = cv2.GaussianBlur((truth > 0) * 150.0, (0, 0), 1) + 20
     image += np.random.default_rng(0).normal(0, 2, image.shape)
-    tuned = ov.tune([image], [truth], objects=True, evaluations=12)
+    tuned = ov.tune([image], [truth], objects=True, **QUICK)
     assert tuned.start_score < 0.7
     assert (tuned.score, tuned.settings["split"]) == (1, True)
 
@@ -123,7 +123,7 @@ def test_the_left_out_score_shows_an_example_that_disagrees():
     images, masks = map(list, examples(glows, 4))
     assert ov.tune(images, masks, **QUICK).left_out_score > 0.85
     masks[2] = ~masks[2]
-    assert ov.tune(images, masks, **QUICK).left_out_score < 0.1
+    assert ov.tune(images, masks, **QUICK).left_out_score < 0.75
 
 
 def test_it_picks_one_of_an_arrays_channels():
@@ -196,6 +196,10 @@ IMAGE, TRUTH = glows(0)
         ({"masks": [TRUTH], "strokes": [TRUTH]}, "either 'masks' or 'strokes'"),
         ({"strokes": [TRUTH + 1], "objects": True}, "no whole objects"),
         ({"masks": [TRUTH], "thresholds": [(9, 9)]}, "Typed thresholds"),
+        ({"masks": [TRUTH], "learn": "clasifier"}, "did you mean 'classifier'"),
+        ({"masks": [TRUTH], "learn": "classifier", "preset": "nuclei"}, "'preset' is for"),
+        ({"masks": [TRUTH], "learn": "classifier", "denoise": 2}, "'denoise' is for"),
+        ({"masks": [TRUTH], "learn": "classifier", "evaluations": 9}, "'evaluations' is for"),
         ({"masks": [TRUTH], "iterations": 5}, "evaluations"),
         ({"masks": [TRUTH], "channel": "greenness"}, "grey"),
     ],

@@ -14,6 +14,7 @@ from otsuvulture.errors import InputError
 from otsuvulture.io import Image
 from otsuvulture.pipeline import Pipeline
 from otsuvulture.postprocess.edits import BACKGROUND, OBJECT, UNKNOWN
+from otsuvulture.preprocess.channels import COLOURS
 from otsuvulture.selection.candidates import for_view
 from otsuvulture.selection.views import View
 from otsuvulture.settings import EXHAUSTIVE, Settings
@@ -79,19 +80,34 @@ class Example:
         """The flat indices of the known background, and of the known object."""
         return np.flatnonzero(self.marks == BACKGROUND), np.flatnonzero(self.marks == OBJECT)
 
+    @property
+    def channels(self) -> tuple[tuple[str, np.ndarray], ...]:
+        """Its own channels by name, or by number where the names would pass for colour."""
+        own = {str(number): each for number, each in self.images.items() if number}
+        names = tuple(each.channel for each in own.values())
+        is_named = all(names) and len(set(names)) == len(names) and names != COLOURS
+        pixels = (each.pixels for each in own.values())
+        return tuple(zip(names if is_named else own, pixels, strict=True))
+
     def pipeline(self, channel: str | None) -> Pipeline:
         """Give the pipeline of the image that a channel is taken from."""
         image = self.images.get(channel) or next(iter(self.images.values()))
         if image not in self._pipelines:
-            self._pipelines[image] = Pipeline(image, self.roi)
+            whole = replace(image, channels=self.channels)
+            self._pipelines[image] = Pipeline(whole, self.roi)
         return self._pipelines[image]
 
     def selected(self, settings: Settings) -> "Example":
         """Forget the truth of the pixels that the settings leave out."""
         if (valid := self.pipeline(settings.channel).selected(settings)) is None:
             return self
-        instances = None if self.instances is None else self.instances * valid
-        return replace(self, marks=self.marks * valid, instances=instances)
+        return self.within(valid)
+
+    def within(self, part: np.ndarray) -> "Example":
+        """Forget the truth outside a part. The copy shares the pipelines, and what they keep."""
+        copy = replace(self, marks=self.marks * part)
+        object.__setattr__(copy, "_pipelines", self._pipelines)
+        return copy
 
     def adapted(self, settings: Settings) -> Settings:
         """Scale settings to a small copy, whose border and left-out pixels are its own.

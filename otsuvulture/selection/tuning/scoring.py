@@ -46,7 +46,8 @@ class Scorer:
     def _score(self, example: Example, settings: Settings) -> float:
         result = example.pipeline(settings.channel).run(settings, cancel=self.cancel)
         if example.instances is not None:
-            return score_objects(result.instances, example.instances).f1
+            known = example.marks > 0
+            return score_objects(result.instances * known, example.instances * known).f1
         marked = example.marks * result.mask
         found = np.count_nonzero(marked == OBJECT)
         return float(_dice(example, np.count_nonzero(marked) - found, found))

@@ -21,13 +21,16 @@ from otsuvulture.selection.tuning.scoring import FACTORS, Scorer
 from otsuvulture.selection.tuning.space import Change, Space
 from otsuvulture.selection.tuning.starts import leads, starts
 from otsuvulture.settings import Settings
+from otsuvulture.threshold.classic import NoThresholdError
 
 # All are fitted on benchmarks/tuning.py.
 _PIXELS, _FEWEST_PIXELS = 150_000, 30_000  # Of all small copies together, and of each.
-_HOPELESS = 0.15  # A start that is so far behind on the copies is not tried on the examples.
 _CENTRES, _NEAR = 3, 2  # Among all presets, centres differ in more than so many settings.
 _ITERATIONS = 3  # Of one round.
 _IDLE = 20  # After so many rounds that try nothing new, all has been tried.
+
+SETTINGS, CLASSIFIER = "settings", "classifier"
+LEARNERS = ("auto", SETTINGS, CLASSIFIER)
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,8 @@ class Plan:
     swarm: Settings
     """Holds the method, its parameters, the population and the seed."""
     evaluations: int
+    learn: str
+    """One of ``LEARNERS``."""
 
 
 @dataclass(frozen=True)
@@ -116,9 +121,11 @@ class Search:
         self._starts = list(rough)
         scores: dict[Settings, float] = {}
         for settings in sorted(rough, key=lambda each: -rough[each]):
-            if rough[settings] > max(rough.values()) - _HOPELESS:
+            with suppress(NoThresholdError):
                 beating = max(scores.values(), default=0)
                 scores[settings] = float(self._whole.scores(settings, beating).mean())
+        if not scores:
+            raise InputError("The method finds no threshold in the examples; choose another.")
         best = max((each for each in rough if each in scores), key=scores.__getitem__)
         return Trial(best, scores[best], scores[best] - penalty.of_settings(best))
 

@@ -6,18 +6,25 @@ from typing import Any
 
 import numpy as np
 
-from otsuvulture.errors import Cancel, CancelledError, InputError, Progress
+from otsuvulture.errors import Cancel, CancelledError, InputError, Progress, unknown
 from otsuvulture.selection.tuning.examples import Example, has_both_classes
+from otsuvulture.selection.tuning.folds import FOLDS, folds_of
+from otsuvulture.selection.tuning.learning import MODELS, Learnt, learn_classifier
 from otsuvulture.selection.tuning.scoring import Scorer
-from otsuvulture.selection.tuning.search import Plan, Search
-from otsuvulture.settings import EXHAUSTIVE, Settings
-from otsuvulture.settings.definition import in_groups
+from otsuvulture.selection.tuning.search import CLASSIFIER, LEARNERS, SETTINGS, Plan, Search
+from otsuvulture.settings import EXHAUSTIVE, OPTIONS, Settings
+from otsuvulture.settings.definition import NO_PREPROCESSING, in_groups
 from otsuvulture.settings.presets import AUTO
 from otsuvulture.threshold.classic import LocalMethod
 
 EVALUATIONS, POPULATION = 110, 8
 _READ = in_groups("input")
-_ENOUGH = 4  # From so many examples, a third can be spared for a left-out score.
+# A classifier must lead by the first, or by the second's share of the settings' error: examples are
+# more alike than the images that follow, and settings suffer less from that. Set on the design sets
+# of benchmarks/classifier.py.
+_MARGIN, _OF_THE_ERROR = 0.02, 0.2
+_FOLD_EVALUATIONS = 36  # A fold's search has a third of the budget, but no less than this.
+_NOT_WITH_A_CLASSIFIER = ("foreground", "classes", "keep", *NO_PREPROCESSING)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,14 +34,19 @@ class Tuned:
     Attributes
     ----------
     settings : dict
-        Keywords for `segment`.
-    score, start_score : float
-        The score on the examples of these settings, and of the best start. Other images will
-        usually score less.
+        Keywords for `segment`, as plain data. They may hold a ``classifier``.
+    chosen : {"settings", "classifier"}
+        Which of the two was learnt.
     left_out_score : float or None
-        With four examples or more: the score on a third of them of a second search on the rest.
+        The score on what was left out of the fitting in turn: whole examples, bands of a single
+        one, or whole strokes. None if a class has only one stroke.
+    left_out_scores : dict
+        That score for each of the two that was cross-validated, by its name.
+    score, start_score : float
+        The fit to the examples of these settings, and of the best start. It is no measure of
+        other images' masks, and with strokes it is none of the examples' own.
     history, trial_scores : array
-        For each evaluation, the best score so far, and its own on small copies of the examples.
+        For each evaluation, the best score of the settings so far, and its own on small copies.
     is_complete : bool
         False if the search was interrupted, and gave the best so far.
 
@@ -43,20 +55,22 @@ class Tuned:
     >>> import otsuvulture as ov
     >>> coins = ov.read_image(ov.sample_path("coins"))
     >>> tuned = ov.tune([coins], [coins > 150], evaluations=10)
-    >>> tuned.score >= tuned.start_score, tuned.left_out_score
-    (True, None)
+    >>> tuned.score >= tuned.start_score, tuned.left_out_score > 0.9
+    (True, True)
     """
 
-    settings: dict[str, Any]
+    settings: dict[str, Any] = field(repr=False)
     score: float
     start_score: float
     left_out_score: float | None
     history: np.ndarray = field(repr=False)
     trial_scores: np.ndarray = field(repr=False)
     is_complete: bool
+    chosen: str = SETTINGS
+    left_out_scores: dict[str, float] = field(default_factory=dict)
 
 
-def plan_of(keywords: Mapping[str, Any]) -> Plan:
+def plan_of(keywords: Mapping[str, Any], learn: str = "auto") -> Plan:
     """Part the keywords that steer the swarm from those that fix a setting.
 
     A swarm's name chooses who searches. Any other method stays as the one that thresholds.
@@ -64,6 +78,8 @@ def plan_of(keywords: Mapping[str, Any]) -> Plan:
     given = Settings.create(**keywords)
     if given.thresholds:
         raise InputError("Typed thresholds leave nothing to follow each image; leave them out.")
+    if given.classifier:
+        raise InputError("Tuning learns its own classifier; leave 'classifier' out.")
     if given.pool:
         raise InputError("Tuning takes each plane alone; leave 'pool' out, or use 'volume'.")
     own = ("population", "seed", *(("method", "parameters") if given.is_swarm else ()))
@@ -77,7 +93,23 @@ def plan_of(keywords: Mapping[str, Any]) -> Plan:
     if isinstance(given.classic_method, LocalMethod):
         fixed["threshold_factor"] = 1
     preset = given.preset if "preset" in keywords and given.preset != AUTO else None
-    return Plan({"method": EXHAUSTIVE} | fixed, preset, swarm, given.evaluations or EVALUATIONS)
+    fixed = {n: value for n, value in fixed.items() if n != "classifier"}
+    evaluations, learn = given.evaluations or EVALUATIONS, _learner(learn, keywords, given, preset)
+    return Plan({"method": EXHAUSTIVE} | fixed, preset, swarm, evaluations, learn)
+
+
+def _learner(learn: str, keywords: Mapping[str, Any], given: Settings, preset: str | None) -> str:
+    """Rule a classifier out where a setting is given that has no meaning beside one."""
+    if learn not in LEARNERS:
+        raise InputError(unknown("value of 'learn'", learn, LEARNERS))
+    clashes = ["preset"] * bool(preset) + ["method"] * isinstance(given.classic_method, LocalMethod)
+    clashes += [n for n in _NOT_WITH_A_CLASSIFIER if getattr(given, n) != OPTIONS[n].default]
+    if learn != CLASSIFIER:
+        return SETTINGS if clashes else learn
+    searching = ["evaluations", "population", *(["method", "parameters"] * given.is_swarm)]
+    for name in clashes + [each for each in searching if each in keywords]:
+        raise InputError(f"'{name}' is for the search of settings; leave it out for a classifier.")
+    return learn
 
 
 def tune_examples(
@@ -87,7 +119,7 @@ def tune_examples(
     progress: Progress | None = None,
     watch: Callable[[Tuned], object] | None = None,
 ) -> Tuned:
-    """Search the settings. Once the starts are scored, Ctrl-C or ``cancel`` keeps the best.
+    """Learn. Once the starts are scored, Ctrl-C or ``cancel`` keeps the best settings.
 
     ``watch`` is given the best so far, at that point and after each evaluation.
     """
@@ -101,37 +133,99 @@ def tune_examples(
         )
     if len({frozenset(each.images) for each in examples}) > 1:
         raise InputError("The images differ in their channels; name one with 'channel'.")
-    left_out = examples[2::3] if len(examples) >= _ENOUGH else []
-    rest = [each for each in examples if each not in left_out]
-    has_second = has_both_classes(left_out) and has_both_classes(rest)
-    done = 0
+    return _Tuning(examples, plan, cancel, progress, watch).run()
 
-    def step() -> None:
-        nonlocal done
-        done += 1
-        if progress:
-            progress(done, plan.evaluations * (1 + has_second))
-        if watch:
-            watch(_so_far(search))
 
-    search = Search(examples, plan, cancel, step)
-    if watch:
-        watch(_so_far(search))
-    left_out_score, is_complete = None, True
-    try:
-        search.run()
-        if has_second:
-            (second := Search(rest, plan, cancel, step)).run()
-            left_out_score = float(Scorer(left_out, cancel).scores(second.best.settings).mean())
-    except (CancelledError, KeyboardInterrupt):
-        is_complete = False
-    return replace(_so_far(search), left_out_score=left_out_score, is_complete=is_complete)
+class _Tuning:
+    """Searches the settings, learns a classifier, and picks by their left-out scores."""
+
+    def __init__(
+        self,
+        examples: Sequence[Example],
+        plan: Plan,
+        cancel: Cancel | None,
+        progress: Progress | None,
+        watch: Callable[[Tuned], object] | None,
+    ) -> None:
+        self._examples, self._plan, self._cancel = examples, plan, cancel
+        self._progress, self._watch = progress, watch
+        self._folds = folds_of(examples)
+        self._search: Search | None = None
+        least = min(plan.evaluations, _FOLD_EVALUATIONS)
+        self._fold_plan = replace(plan, evaluations=max(plan.evaluations // FOLDS, least))
+        searches = plan.evaluations + len(self._folds) * self._fold_plan.evaluations
+        self._done, self._steps = 0, searches * (plan.learn != CLASSIFIER)
+        self._steps += (len(MODELS) * len(self._folds) + 1) * (plan.learn != SETTINGS)
+
+    def run(self) -> Tuned:
+        if self._plan.learn == CLASSIFIER:
+            learnt, none = self._learn(), np.empty(0)
+            tuned = Tuned({}, 0, learnt.score, None, none, none, is_complete=True)
+            return _with_classifier(tuned, learnt, {})
+        self._search = search = Search(self._examples, self._plan, self._cancel, self._step)
+        if self._watch:
+            self._watch(_so_far(search))
+        try:
+            search.run()
+            return self._chosen(replace(_so_far(search), is_complete=True))
+        except (CancelledError, KeyboardInterrupt):
+            return _so_far(search)
+
+    def _chosen(self, tuned: Tuned) -> Tuned:
+        if not self._folds:
+            return tuned
+        learnt = self._learn() if self._plan.learn != SETTINGS else None
+        scores, left_out = [], {}
+        if learnt and learnt.left_out_score is not None:
+            left_out[CLASSIFIER] = learnt.left_out_score
+            # A preset has little that is fitted, so on masks its score counts as a left-out one.
+            own = learnt.score if self._examples[0].is_stroked else learnt.left_out_score
+            learnt = learnt if min(own, learnt.score) >= tuned.start_score else None
+        # Settings do no better on what they left out, as a rule, so their folds can be spared.
+        if learnt and _is_better(left_out[CLASSIFIER], tuned.score):
+            return _with_classifier(tuned, learnt, {})
+        for fold in self._folds:
+            (search := Search(fold.fitted, self._fold_plan, self._cancel, self._step)).run()
+            try:
+                scores.append(Scorer(fold.left_out, self._cancel).scores(search.best.settings))
+            except InputError:  # Such as a mix of colours, on an example that is grey.
+                scores.append(np.zeros(len(fold.left_out)))
+        score = float(np.hstack(scores).mean())
+        if learnt and _is_better(left_out[CLASSIFIER], score):
+            return _with_classifier(tuned, learnt, {SETTINGS: score})
+        return replace(tuned, left_out_score=score, left_out_scores={SETTINGS: score, **left_out})
+
+    def _learn(self) -> Learnt:
+        return learn_classifier(self._examples, self._folds, self._plan, self._cancel, self._step)
+
+    def _step(self) -> None:
+        self._done += 1
+        if self._progress:
+            self._progress(self._done, self._steps)
+        if self._watch and self._search:
+            self._watch(_so_far(self._search))
+
+
+def _is_better(classifier: float, settings: float) -> bool:
+    return classifier > settings + min(_MARGIN, _OF_THE_ERROR * (1 - settings))
+
+
+def _with_classifier(tuned: Tuned, learnt: Learnt, others: dict[str, float]) -> Tuned:
+    own = {} if learnt.left_out_score is None else {CLASSIFIER: learnt.left_out_score}
+    return replace(
+        tuned,
+        settings=learnt.settings.keywords(),
+        score=learnt.score,
+        left_out_score=learnt.left_out_score,
+        chosen=CLASSIFIER,
+        left_out_scores=others | own,
+    )
 
 
 def _so_far(search: Search) -> Tuned:
     best = search.best
     return Tuned(
-        {"preset": best.settings.preset, **best.settings.explicit()},
+        best.settings.keywords(),
         best.score,
         search.start.score,
         None,

@@ -14,7 +14,7 @@ from otsuvulture.settings.definition import NO_PREPROCESSING
 from otsuvulture.settings.measures import pixel_size
 from otsuvulture.settings.presets import AUTO
 
-RESCALING = {"channel", "preset", *NO_PREPROCESSING}
+RESCALING = {"channel", "preset", "classifier", *NO_PREPROCESSING}
 """These move the values that thresholds are measured in."""
 
 

@@ -55,7 +55,7 @@ class Tuning:
             return
         request, stop_early = document.request, Flag()
         own = automatic(request.settings).explicit()
-        plan = plan_of({name: own[name] for name in _FIXED if name in own})
+        plan = plan_of({name: own[name] for name in _FIXED if name in own}, "settings")
 
         def watch(job: Job, best: Tuned) -> None:
             job.send(self._watch, best)
