@@ -13,7 +13,7 @@ _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.
 
 
 def require_memory(needed: int, subject: str, remedy: str) -> None:
-    """Raise if so many bytes are plainly not to be had. Windows does not say, and refuses later."""
+    """Raise if so many bytes are plainly not to be had."""
     if needed > (available := min(_limits(), default=needed)):
         raise InputError(
             f"{subject} would need about {needed / 1e9:,.1f} GB of memory, and there are "
@@ -22,7 +22,13 @@ def require_memory(needed: int, subject: str, remedy: str) -> None:
 
 
 def _limits() -> Iterator[int]:
-    if sys.platform != "win32":
+    if sys.platform == "win32":
+        import ctypes
+
+        status = (ctypes.c_uint64 * 8)(64)  # MEMORYSTATUSEX: its size, then the physical memory
+        if ctypes.windll.kernel32.GlobalMemoryStatusEx(status):
+            yield status[1]
+    else:
         import resource
 
         yield os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")

@@ -26,7 +26,7 @@ INTERPRETER, PREFIX = CACHE / "python", CACHE / "wine"
 PYTHON, QT = "3.11", "PySide6-Essentials==6.8.*"
 # pip judges markers by the system that it runs on, so it misses these two.
 WINDOWS_ONLY = ["colorama", "tzdata"]
-LINTERS = ("build", "import-linter", "mypy", "ruff")
+UNUSED_BY_TESTS = ("build", "import-linter", "ruff")
 
 # Wine 8 lacks the WinRT class that Qt would ask for the desktop's colours, and Qt would abort.
 WINDOW = """
@@ -48,7 +48,7 @@ def requirements() -> list[str]:
     """List what the package, its extras and its tests need."""
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     extras = [each for extra in project["optional-dependencies"].values() for each in extra]
-    wanted = [each for each in extras if not each.startswith((project["name"], *LINTERS))]
+    wanted = [each for each in extras if not each.startswith((project["name"], *UNUSED_BY_TESTS))]
     return [*project["dependencies"], *wanted, QT, *WINDOWS_ONLY]
 
 

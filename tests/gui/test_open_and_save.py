@@ -18,10 +18,12 @@ from otsuvulture.gui.segment.model.command import quoted
 from otsuvulture.gui.widgets.basics import to_qimage
 from otsuvulture.io import read_mask, write_mask
 
+MARKUP = "&lt;" if sys.platform == "win32" else "<b>"  # Windows allows no < in a name.
+
 
 @pytest.fixture
 def own_image(tmp_path):
-    return shutil.copy(ov.sample_path("text"), tmp_path / "it's <b>my $scan & ü.png")
+    return shutil.copy(ov.sample_path("text"), tmp_path / f"it's {MARKUP}my $scan & ü.png")
 
 
 @pytest.fixture
@@ -99,10 +101,10 @@ def test_a_pasted_picture_is_segmented_but_has_no_command(window, use):
 
 def test_a_file_that_is_no_image_is_a_sentence_and_the_work_stays(window, use, tmp_path):
     window.session.change(window=7)
-    (tmp_path / "<i>notes.png").write_text("words")
-    use("open", tmp_path / "<i>notes.png")
+    (tmp_path / f"{MARKUP}notes.png").write_text("words")
+    use("open", tmp_path / f"{MARKUP}notes.png")
     assert window.message.isVisible()
-    assert "<i>notes.png' is not an image" in window.message.text.text()
+    assert f"{MARKUP}notes.png' is not an image" in window.message.text.text()
     assert window.message.text.textFormat() == Qt.TextFormat.PlainText
     assert (
         window.segment.documents.count(),

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import runpy
 import shutil
 import tomllib
@@ -96,7 +97,8 @@ def test_a_command_fills_every_column_as_it_did(frozen, run):
         if frozen.name == "results.csv" and "--region" in command_of(frozen):
             # Those releases divided by the whole frame. No pixel of this region is ignored.
             expected["object_fraction"] *= 384 * 303 / (300 * 200)
-        assert {name: value(now[name]) for name in columns} == pytest.approx(expected)
+        found = {name: value(now[name].replace(os.sep, "/")) for name in columns}
+        assert found == pytest.approx(expected)
 
 
 @each("*/settings.toml")
