@@ -50,11 +50,12 @@ def strokes(truth: np.ndarray, seed: int) -> np.ndarray:
 
 
 def tuned(is_stroked: bool = False, **keywords: Any) -> Learner:
-    """Learn by ``tune``."""
+    """Learn by ``tune``'s search of the settings."""
 
     def learn(shown: list[Case], seed: int) -> Callable[[Case], np.ndarray]:
         truths = [strokes(each.truth, seed) if is_stroked else each.truth for each in shown]
         given = {"strokes" if is_stroked else "masks": truths, "seed": seed, **keywords}
+        given["learn"] = "settings"
         settings = ov.tune([each.image for each in shown], **given).settings
         return lambda case: ov.segment(case.image, **settings).mask
 

@@ -1,8 +1,6 @@
-"""Learnt borders: what is taught of numbered objects, and how it parts those that touch."""
+"""What is taught of numbered objects' borders: their normalised distance maps."""
 
 import numpy as np
-
-_RIM = 0.7  # The share of an object's radius over which its border fades.
 
 
 def border_targets(instances: np.ndarray, spacing: tuple[float, ...]) -> np.ndarray:
@@ -16,5 +14,5 @@ def border_targets(instances: np.ndarray, spacing: tuple[float, ...]) -> np.ndar
         wide = tuple(slice(max(0, each.start - 1), each.stop + 1) for each in box)
         own = numbers[wide] == number
         depth = ndimage.distance_transform_edt(own, spacing)[own] - 1
-        targets[wide][own] = 1 - (depth / max(0.5, _RIM * depth.max())).clip(0, 1)
+        targets[wide][own] = 1 - depth / max(0.5, depth.max())
     return targets

@@ -26,8 +26,11 @@ from otsuvulture.errors import Cancel, stop_if_cancelled
 
 ALIGNMENT = 1 << (LEVELS - 1)
 """A tile's top and left must be multiples of this, to share the whole image's pyramid."""
-REACH = 10 * ALIGNMENT
-"""No pixel further away than this changes a probability, but through the ``Summary``."""
+REACH = 11 * ALIGNMENT
+"""No pixel further away than this changes a probability, but through the ``Summary``.
+
+The coarsest level reaches 450 pixels, and the second stage and inpainting 115 more each.
+"""
 
 _CONTEXT_LEVELS = 5
 _WHOLE_FROM = 3  # Such coarse levels are small enough to keep.

@@ -27,6 +27,7 @@ _GAIN, _OFFSET, _SATURATION = 0.5, 0.3, 0.2
 _STRENGTH, _SWAPPED = 1.5, 0.3
 _CASTS = {Kind.CHROMA: 0.03, Kind.ABSOLUTE_CHROMA: 0.1}
 _BORDER_WEIGHT = 0.5  # Of the border's loss, beside the object's.
+_PLANES = 24  # Of a volume, for each class.
 _NEAR = np.ones((11, 11), np.uint8)
 _BLANK_SIDE, _BLANK_WEIGHT = 48, 0.02
 
@@ -110,7 +111,9 @@ def _sample(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Draw pixels: their features, targets and weights, and the features' ``columns``."""
     known = example.known.reshape(-1, *example.marks.shape[-2:])
-    depths = np.flatnonzero(known.any(axis=(1, 2))).tolist()
+    shown = (np.flatnonzero((known == side).any(axis=(1, 2))) for side in (BACKGROUND, OBJECT))
+    depths = sorted({int(z) for each in shown for z in each[:: 1 + len(each) // _PLANES]})
+    each_count = count // len(depths)
     features, places, weights = [], [], []
     for depth in depths:
         stop_if_cancelled(cancel)
@@ -120,7 +123,7 @@ def _sample(
             banks.append(Bank.of_context(outputs))
         is_hard = _hard(known[depth], outputs[0] if networks else None)
         given = None if example.weights is None else example.weights.reshape(len(known), -1)[depth]
-        picked, shares = _stratified(known[depth], is_hard, given, count // len(depths), rng)
+        picked, shares = _stratified(known[depth], is_hard, given, each_count, rng)
         ys, xs = np.divmod(picked, known.shape[2])
         features.append(np.hstack([each.at(ys, xs) for each in banks]))
         places.append(first + picked)

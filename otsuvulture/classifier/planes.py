@@ -23,7 +23,7 @@ _NOISE_SIGMAS, _OF_RANGE = 30, 0.05
 _QUARTILE = 0.3186  # Of the absolute value of a standard normal variable.
 _DARK = 0.1  # Of white. It is added to the sum of the colours, so that black has no hue.
 _DEPTH_SIGMAS = (2, 5)  # In the plane's pixels.
-_FILL_LEVELS = 4
+_FILL_LEVELS = 3
 _LIMIT = 1e4  # In spans. Squares of it stay finite.
 
 

@@ -25,7 +25,7 @@ _OUTLINE_ERROR = 0.25  # in pixels, over the narrower part's radius,
 _ELONGATION_WEIGHT, _OVAL_ELONGATION = 0.2, 1.8  # and times a part's elongation beyond an oval's.
 _MIN_HOLE, _MIN_PART = 0.03, 0.11  # as shares of a typical object
 # Of learnt borders, from benchmarks/classifier.py.
-_BORDER_SIGMA, _BORDER_WEIGHT, _BORDER_DEPTH = (0.1, 0.7), 4.0, 0.4
+_BORDER_SIGMA, _BORDER_WEIGHT, _BORDER_DEPTH = (0.1, 0.7), 3.0, 0.7
 _BYTES_PER_PIXEL, _BYTES_PER_OBJECT_PIXEL = 18, 14  # at the peak
 
 
@@ -59,8 +59,11 @@ def split_objects(
         elevation = _smoothed(borders.astype(np.float32), _BORDER_SIGMA, radius, spacing)[mask]
         elevation, min_depth = -_BORDER_WEIGHT / 255 * elevation, _BORDER_DEPTH
     elevation += np.log1p(distance)
+    elongation_weight = _ELONGATION_WEIGHT * (borders is None)  # A classifier has seen the shapes.
     basins = find_basins(mask, elevation, spacing)
-    joined = _merge_basins(basins, elevation, distance, min_depth, radius, spacing)[basins.numbers]
+    joined = _merge_basins(
+        basins, elevation, distance, min_depth, elongation_weight, radius, spacing
+    )[basins.numbers]
     firsts = np.full(len(basins.peaks), len(joined), np.int32)
     np.minimum.at(firsts, joined, np.arange(len(joined), dtype=firsts.dtype))
     numbers = np.empty(len(firsts), np.int32)
@@ -109,6 +112,7 @@ def _merge_basins(
     elevation: np.ndarray,
     distance: np.ndarray,
     min_depth: float,
+    elongation_weight: float,
     radius: float,
     spacing: tuple[float, ...],
 ) -> np.ndarray:
@@ -138,7 +142,7 @@ def _merge_basins(
         needed = (
             min_depth
             + _OUTLINE_ERROR / narrowest
-            + _ELONGATION_WEIGHT * max(0, elongation - _OVAL_ELONGATION)
+            + elongation_weight * max(0, elongation - _OVAL_ELONGATION)
         )
         if min(sizes[low], sizes[high]) < smallest or peaks[low] - height < needed:
             parents[low] = high
