@@ -23,7 +23,7 @@ CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache"), "otsuvult
 INTERPRETER, PREFIX = CACHE / "python", CACHE / "wine"
 
 # Later ones call functions that Wine 8 lacks.
-PYTHON, QT = "3.11", "PySide6-Essentials==6.8.*"
+PYTHON, PINS = "3.11", ["PySide6-Essentials==6.8.*", "mypy<2"]
 # pip judges markers by the system that it runs on, so it misses these two.
 WINDOWS_ONLY = ["colorama", "tzdata"]
 UNUSED_BY_TESTS = ("build", "import-linter", "ruff")
@@ -49,7 +49,7 @@ def requirements() -> list[str]:
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     extras = [each for extra in project["optional-dependencies"].values() for each in extra]
     wanted = [each for each in extras if not each.startswith((project["name"], *UNUSED_BY_TESTS))]
-    return [*project["dependencies"], *wanted, QT, *WINDOWS_ONLY]
+    return [*project["dependencies"], *wanted, *PINS, *WINDOWS_ONLY]
 
 
 def install() -> Path:

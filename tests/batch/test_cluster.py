@@ -1,3 +1,4 @@
+import ctypes
 import operator
 import os
 import socket
@@ -18,6 +19,10 @@ from otsuvulture.parallel import WorkerDied
 from otsuvulture.settings import Settings
 
 distributed = pytest.importorskip("distributed")
+pytestmark = pytest.mark.skipif(
+    sys.platform == "win32" and hasattr(ctypes.cdll.ntdll, "wine_get_version"),
+    reason="Dask waits for Windows' coarse clock to repeat a value, which Wine's never does",
+)
 
 
 @pytest.fixture
