@@ -36,3 +36,4 @@ nav:
   - Developing:
       - installing.md
       - architecture.md
+      - preprocessing.md

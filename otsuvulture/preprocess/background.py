@@ -1,103 +1,54 @@
-"""Estimating the uneven background behind the objects."""
+"""Estimating the background by a morphological opening; subtracting it is a white top-hat."""
 
 import numpy as np
 
-from otsuvulture.components import components
-from otsuvulture.preprocess.filters import blur, dilation, erosion, opening, quantile, sample
+from otsuvulture.preprocess import documents
+from otsuvulture.preprocess.filters import blur, dilation, erosion, opening
 from otsuvulture.preprocess.grid import Grid
+from otsuvulture.preprocess.regions import Regions
 
-# All are fitted on benchmarks/quality.py. The narrow window in object widths, and the least broad
-# one in narrow ones.
-_WINDOW, _BROAD = 2.3, 3.5
-# A solid shape is this high, as a share of the typical contrast, and its rim climbs this share of
-# its own height at once.
-_SOLID, _STEEP = 0.45, 0.75
-# A shape is ground if this share of it is covered by marks that take this share of its light.
-_MARKED, _MARK = 0.03, 0.3
-# A bar takes this share of the light, is this much solid, and this much lies by white letters.
-_INKY, _WIDE, _LETTERED = 0.6, 0.2, 0.04
-# Smoothing moves the background by no more than these shares of the noise and of the contrast.
-_NOISE_SHARE, _CONTRAST_SHARE = 0.8, 0.05
+# Empirical, all of them.
+NARROW_WINDOW = 2.3  # In object widths.
+WIDE_WINDOW = 3.5  # At least, in narrow windows.
+MIN_SOLID_CONTRAST = 0.45  # Of the typical contrast.
+MIN_RIM_STEP = 0.75  # Of a solid shape's own contrast.
+SHIFT_OF_NOISE, SHIFT_OF_CONTRAST = 0.8, 0.05  # Smoothing moves the background by at most the sum.
 
 
 def estimate_background(
-    grid: Grid, contrast: float, widest: float, black: float | None
+    grid: Grid, *, contrast: float, max_width: float, black: float | None = None
 ) -> np.ndarray:
-    """Give what is left once the objects are cut off. Its edges stay as sharp as they are.
+    """Open the grid with a narrow window, or under solid shapes with a wide one, and smooth it.
 
-    A narrow window follows stains, shadows and haze closely, but would hollow out a heading or a
-    clump. So solid shapes of up to ``widest`` cells are cut off by a broad one. ``black`` is the
-    signal of no light, where objects take light away.
+    A narrow window follows stains and haze closely, but would hollow out a heading or a clump of
+    up to ``max_width`` cells. Giving ``black``, the signal of no light, adds the rules for ink.
     """
-    side = max(3, _WINDOW * grid.size)
-    close = opening(grid.mean, side)
-    broad = opening(close, max(_BROAD * side, widest))
-    if (raised := close - broad > _SOLID * contrast).any():
-        solid = _solid_shapes(grid, raised, close, broad, black)
-        np.copyto(close, broad, where=dilation(solid, side / 2).view(bool))
-    paper = quantile(sample(broad, grid.valid), 0.5)
-    if black is not None and close.max() > (inky := paper + _INKY * (black - paper)) > paper:
-        bars = _lettered_bars(grid, inky, close, black)
-        np.copyto(close, np.minimum(broad, paper), where=dilation(bars, side).view(bool))
-    del broad
-    tolerance = np.float32(_NOISE_SHARE * grid.noise + _CONTRAST_SHARE * contrast)
-    smooth = np.minimum(blur(close, side / 6), close + tolerance)
+    side = max(3, NARROW_WINDOW * grid.size)
+    narrow = opening(grid.mean, side)
+    wide = opening(narrow, max(WIDE_WINDOW * side, max_width))
+    if (raised := narrow - wide > MIN_SOLID_CONTRAST * contrast).any():
+        solid = _solid_shapes(grid, Regions(raised), narrow, wide, black)
+        np.copyto(narrow, wide, where=dilation(solid, side / 2))
+    if black is not None:
+        documents.keep_reversed_text(grid, narrow, wide, black, NARROW_WINDOW * grid.size)
+    del wide
+    max_shift = np.float32(SHIFT_OF_NOISE * grid.noise + SHIFT_OF_CONTRAST * contrast)
+    smooth = np.minimum(blur(narrow, side / 6), narrow + max_shift)
     # The higher side of an edge takes the cell that the edge runs through, or it would be a line.
-    return np.asarray(np.maximum(smooth, dilation(close, 3) - tolerance, out=smooth))
-
-
-class _Shapes:
-    """The connected parts of some cells."""
-
-    def __init__(self, cells: np.ndarray) -> None:
-        self.cells = cells
-        self._count, self._labels = components(cells)
-
-    def mean(self, values: np.ndarray, where: np.ndarray | None = None) -> np.ndarray:
-        """Average, for each shape, the values of its cells, or of those ``where`` says."""
-        numbers = self._labels[self.cells if where is None else where].astype(np.intp)
-        sums, counts = (np.bincount(numbers, each, self._count) for each in (values, None))
-        return np.asarray(sums / counts.clip(1))
-
-    def are_unmarked(self, grid: Grid, ground: np.ndarray, black: float) -> np.ndarray:
-        """Tell which, unlike a highlight or a shadow, carry nothing darker than ``ground``."""
-        darker = grid.mean[self.cells] - ground
-        return (
-            self.mean(darker > np.maximum(_MARK * np.abs(black - ground), 2 * grid.noise)) < _MARKED
-        )
-
-    def spread(self, values: np.ndarray) -> np.ndarray:
-        """Give each cell its shape's value, and other cells 0."""
-        values[0] = 0
-        return np.asarray(values[np.asarray(self._labels)])
+    return np.asarray(np.maximum(smooth, dilation(narrow, 3) - max_shift, out=smooth))
 
 
 def _solid_shapes(
-    grid: Grid, raised: np.ndarray, close: np.ndarray, broad: np.ndarray, black: float | None
+    grid: Grid, shapes: Regions, narrow: np.ndarray, wide: np.ndarray, black: float | None
 ) -> np.ndarray:
-    """Mark, in bytes, the raised shapes that have a steep rim and no marks."""
-    shapes, heights = _Shapes(raised), close - broad
-    own = heights[raised].astype(float)
-    # Weighted towards the top, since gaps lower the plain mean.
-    plateau = shapes.mean(own**4) / shapes.mean(own**3).clip(1e-30)
-    rim = raised > erosion(raised.view(np.uint8), 3)
-    edge = max(3, _WINDOW * grid.size / 3) + 2
-    climb = dilation(heights, edge)[rim] - erosion(heights, edge)[rim]
-    is_solid = shapes.mean(climb, rim) > _STEEP * plateau
+    """Mark the shapes with a high morphological gradient on their rim, which haze lacks."""
+    raised, top_hat = shapes.mask, narrow - wide
+    own = top_hat[raised].astype(float)
+    plateau = shapes.mean(own**4) / shapes.mean(own**3).clip(1e-30)  # Gaps lower a plain mean.
+    rim, side = raised > erosion(raised, 3), max(3, NARROW_WINDOW * grid.size / 3) + 2
+    gradient = dilation(top_hat, side)[rim] - erosion(top_hat, side)[rim]
+    is_solid = shapes.mean(gradient, rim) > MIN_RIM_STEP * plateau
     if black is not None:
-        ground = np.maximum(
-            (broad + shapes.spread(plateau.astype(np.float32)))[raised], close[raised]
-        )
-        is_solid &= shapes.are_unmarked(grid, ground, black)
-    return shapes.spread(is_solid.view(np.uint8))
-
-
-def _lettered_bars(grid: Grid, inky: float, close: np.ndarray, black: float) -> np.ndarray:
-    """Mark, in bytes, the dark bars with white letters, which may lie where a surround would."""
-    shapes = _Shapes(dark := grid.mean > inky)
-    side = _WINDOW * grid.size
-    gaps = erosion(dilation(dark.view(np.uint8), side), side) - dark
-    is_wide = close[dark] > inky
-    is_bar = (shapes.mean(is_wide) > _WIDE) & (shapes.mean(dilation(gaps, 3)[dark]) > _LETTERED)
-    is_bar &= shapes.are_unmarked(grid, np.where(is_wide, close[dark], black), black)
-    return shapes.spread(is_bar.view(np.uint8))
+        level = np.maximum((wide + shapes.painted(plateau.astype("f4")))[raised], narrow[raised])
+        is_solid &= ~documents.carry_writing(grid, shapes, level, black)
+    return shapes.painted(is_solid)

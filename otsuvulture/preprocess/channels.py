@@ -17,9 +17,8 @@ from otsuvulture.strips import map_strips
 
 COLOURS = ("red", "green", "blue")
 LUMA = (0.299, 0.587, 0.114)  # Rec. 601
-WHITES = (1, 255, 1023, 4095, 65535)
-# Past this many pixels, a channel of 8-bit colour is held in half precision, to save memory.
-_LARGE = 1 << 25
+WHITES = (1, 255, 1023, 4095, 65535)  # Floating point, and 8, 10, 12 and 16 bits.
+_MAX_FLOAT32 = 1 << 25  # Past so many pixels, 8-bit colour gives float16, to save memory.
 
 
 def luma(pixels: np.ndarray) -> np.ndarray:
@@ -32,9 +31,8 @@ def luma(pixels: np.ndarray) -> np.ndarray:
     def of_strip(colour: np.ndarray) -> np.ndarray:
         red, green, blue = np.moveaxis(colour, -1, 0)
         with np.errstate(invalid="ignore"):
-            return np.where(
-                (red != green) | (blue != green), cast(colour @ LUMA, colour.dtype), green
-            )
+            mixed = cast(colour @ LUMA, colour.dtype)
+        return np.where((red != green) | (blue != green), mixed, green)
 
     return _by_strips(of_strip, pixels, pixels.dtype)
 
@@ -47,17 +45,14 @@ def grey_for_objects(pixels: np.ndarray, dark: bool, any_colour: bool) -> np.nda
     """
 
     def of_strip(colour: np.ndarray) -> np.ndarray:
-        is_turned = dark and colour.dtype.kind == "u"
-        colour = ~colour if is_turned and colour.itemsize <= 2 else colour
-        grey = luma(colour)
+        is_inverted = dark and colour.dtype in (np.uint8, np.uint16)
+        grey = luma(colour := ~colour if is_inverted else colour)
         if any_colour:
-            pick = np.minimum if dark and not (is_turned and colour.itemsize <= 2) else np.maximum
-            extreme = pick(pick(colour[..., 0], colour[..., 1]), colour[..., 2])
-            is_whole = grey.dtype.kind != "f"
-            grey = (
-                (grey & extreme) + ((grey ^ extreme) >> 1) if is_whole else grey / 2 + extreme / 2
-            )
-        return ~grey if is_turned and colour.itemsize <= 2 else grey
+            pick = np.minimum if dark and not is_inverted else np.maximum
+            end = pick(pick(colour[..., 0], colour[..., 1]), colour[..., 2])
+            is_float = grey.dtype.kind == "f"
+            grey = grey / 2 + end / 2 if is_float else (grey & end) + ((grey ^ end) >> 1)
+        return ~grey if is_inverted else grey
 
     return pixels if pixels.ndim == 2 else _by_strips(of_strip, pixels, pixels.dtype)
 
@@ -78,7 +73,7 @@ def _greenness(rgb: np.ndarray) -> np.ndarray:
 
 
 def _stain(index: int, rgb: np.ndarray) -> np.ndarray:
-    """One column of ``skimage.color.rgb2hed``, without the other two and in single precision."""
+    """Colour deconvolution: one column of ``skimage.color.rgb2hed``, in single precision."""
     from skimage.color import hed_from_rgb
 
     weights = hed_from_rgb[None, :, index] / np.log(1e-6)
@@ -95,12 +90,8 @@ COMPUTED: Mapping[str, Callable[[np.ndarray], np.ndarray]] = {
 }
 """Each takes a strip of float32 RGB in which white is 1."""
 
-MIXED = ("luma", *COMPUTED)
-"""The channels that are worked out from all three colours, and not stored in a file."""
-
-OFFERED = tuple(name for name in MIXED if name != "hematoxylin")
-"""Those, each under one spelling."""
-
+MIXED = ("luma", *COMPUTED)  # Worked out from all three colours, and not stored in a file.
+OFFERED = tuple(name for name in MIXED if name != "hematoxylin")  # Each under one spelling.
 _TERM = r"([-+])(\d{1,6}\.?\d*|\.\d+)?\*?(red|green|blue)"
 
 
@@ -166,7 +157,7 @@ def named_channel(pixels: np.ndarray, name: str) -> np.ndarray:
         shares = np.divide(strip, white, dtype=np.float32).clip(0)
         return compute(shares if shares.ndim == 3 else cv2.merge([shares] * 3))
 
-    is_large = pixels.dtype == np.uint8 and pixels.shape[0] * pixels.shape[1] > _LARGE
+    is_large = pixels.dtype == np.uint8 and pixels.shape[0] * pixels.shape[1] > _MAX_FLOAT32
     return _by_strips(of_strip, pixels, np.dtype(np.float16 if is_large else np.float32))
 
 

@@ -99,7 +99,7 @@ class Scale:
 
 @dataclass(frozen=True)
 class RankScale(Scale):
-    """Spaces an image's distinct values evenly, for when a linear scale would merge them."""
+    """A rank transform of an image's distinct values, for when a linear scale would merge them."""
 
     knots: tuple[float, ...] = ()
 
@@ -130,10 +130,9 @@ class RankScale(Scale):
 
 @dataclass(frozen=True)
 class ToneScale(Scale):
-    """The scale of a preprocessed image, on which the objects are always the high levels.
+    """A preprocessed image's scale: a gamma curve of some ``power``, with the objects high.
 
-    The 2D criterion is not symmetric, so only then does a negative give the same mask. A ``power``
-    above 1 spends more of the levels on the objects' end.
+    The 2D criterion is not symmetric, so only then does a negative give the same mask.
     """
 
     power: float = 1

@@ -1,6 +1,6 @@
-"""Finding the constant fill round a rotated, padded or stitched field.
+"""Detecting the constant padding round a rotated, padded or stitched field, by a flood fill.
 
-A clean background is constant too. But that surrounds separate or small objects, whereas a fill
+A clean background is constant too. But that surrounds separate or small objects, whereas padding
 meets a noisy field in a step, and that field is large and compact, or has long straight edges.
 """
 
@@ -9,53 +9,50 @@ from itertools import chain
 import cv2
 import numpy as np
 
-from otsuvulture.preprocess.filters import square
+from otsuvulture.preprocess.filters import dilation, erosion
 
-# The fill is judged on a copy of at most this many pixels a side.
-_SIDE = 640
-# The least shares of the border that is fill (of the image, half that), and of the field's
-# pixels that differ from the next.
-_BORDER, _NOISY = 0.01, 0.3
-# A field of tiles takes this share of the image, and has straight edges of this share of its side.
-_TILED, _STRAIGHT = 0.1, 0.15
-# Any other takes these shares of the image, of all that is no fill, and of its own convex hull.
-_LARGE, _SINGLE, _COMPACT = 0.25, 0.98, 0.7
-_TALLEST_BAR = 0.25  # As a share of the height.
-# Turning or resizing an image blends up to this many pixels at the field's edge with the fill.
-_SEAM = 2
+_SIDE = 640  # For speed, padding is judged on a copy of at most this many pixels a side.
+# Empirical, the rest.
+MIN_SIDE = 32  # Pixels; a smaller image has no padding.
+MIN_BORDER_SHARE = 0.01  # Of the border that is padding; of the image, half that.
+MIN_NOISY_SHARE = 0.3  # Of a field's pixels, that differ from the next.
+MIN_STEP = 4  # From the padding to the field, in mean differences between the field's pixels.
+MIN_EDGE_SHARE = 0.75  # Of the field's level further in; an object fades out instead.
+# Stitched tiles cover this share of the image, and have straight edges of this share of its side.
+MIN_TILED_AREA, MIN_TILE_EDGE = 0.1, 0.15
+# Any other field covers these shares of the image, of all that is no padding, and of its hull.
+MIN_FIELD_AREA, MIN_DOMINANCE, MIN_SOLIDITY = 0.25, 0.98, 0.7
+# A data bar takes up to this share of the height, and this share of its first row is of one value.
+MAX_BAR_HEIGHT, MIN_BAR_TOP = 0.25, 0.97
+SEAM = 2  # Interpolation blends so many pixels at the field's edge with the padding.
 
 
 def detect_padding(image: np.ndarray, valid: np.ndarray | None) -> np.ndarray | None:
-    """Mark the fill of a grey image, with the seam along it; None if it has none."""
+    """Mark the padding of a grey plane or volume, with the seam along it; None if it has none."""
     if image.ndim == 3:
         return _of_volume(image, valid)
     border = _border(image) if valid is None else _border(image)[_border(valid)]
     runs = border[2:][(border[2:] == border[1:-1]) & (border[2:] == border[:-2])]
-    if min(image.shape) < 32 or not runs.size:
-        return None
     values, counts = np.unique(runs, return_counts=True)
-    value, stride = values[counts.argmax()], -(-max(image.shape) // _SIDE)
-    small = image[::stride, ::stride]
-    if counts.max() < _BORDER * 2 * sum(image.shape):
+    least = MIN_BORDER_SHARE * 2 * sum(image.shape)
+    if min(image.shape) < MIN_SIDE or counts.max(initial=0) < least:
         return None
+    value, stride = values[counts.argmax()], -(-max(image.shape) // _SIDE)
     bar = _data_bar(image, value)
-    if not _surrounds_a_field(small, value):
+    if not _surrounds_a_field(image[::stride, ::stride], value):
         return bar
-    fill = cv2.dilate(_outer_fill(image, value), square(2 * _SEAM + 1)).view(bool)
-    return fill if bar is None else fill | bar
+    padding = dilation(_flooded(image, value), 2 * SEAM + 1)
+    return padding if bar is None else padding | bar
 
 
-def _of_volume(image: np.ndarray, valid: np.ndarray | None) -> np.ndarray | None:
-    fill = None
-    for number, plane in enumerate(image):
-        if (found := detect_padding(plane, None if valid is None else valid[number])) is not None:
-            fill = np.zeros(image.shape, bool) if fill is None else fill
-            fill[number] = found
-    for order in (slice(None), slice(None, None, -1)):
-        if count := _leading_padding(image[order], None if valid is None else valid[order]):
-            fill = np.zeros(image.shape, bool) if fill is None else fill
-            fill[order][:count] = True
-    return fill
+def _of_volume(volume: np.ndarray, valid: np.ndarray | None) -> np.ndarray | None:
+    padding = np.zeros(volume.shape, bool)
+    for z, plane in enumerate(volume):
+        if (found := detect_padding(plane, None if valid is None else valid[z])) is not None:
+            padding[z] = found
+    for way in (np.s_[:], np.s_[::-1]):
+        padding[way][: _leading_padding(volume[way], None if valid is None else valid[way])] = True
+    return padding if padding.any() else None
 
 
 def _leading_padding(volume: np.ndarray, valid: np.ndarray | None) -> int:
@@ -66,66 +63,62 @@ def _leading_padding(volume: np.ndarray, valid: np.ndarray | None) -> int:
     planes = (each if valid is None else each[valid[z]] for z, each in enumerate(volume))
     used = ((z, each) for z, each in enumerate(planes) if each.size)
     _, first = next(used, (0, volume[0]))
-    if first.size < 32 or (first != (value := first.flat[0])).any():
+    if first.size < MIN_SIDE or (first != (value := first.flat[0])).any():
         return 0
     count, plane = next(((z, each) for z, each in used if (each != value).any()), (0, first))
-    if (others := plane[plane != value]).size < _LARGE * plane.size:
+    if (others := plane[plane != value]).size < MIN_FIELD_AREA * plane.size:
         return 0
     rest = chain([plane], (each for _, each in used))
     return count if any(((each != value) & (each != others[0])).any() for each in rest) else 0
 
 
 def _data_bar(image: np.ndarray, value: float) -> np.ndarray | None:
-    """Mark a lettered band of fill along the bottom, as electron microscopes add."""
-    first = len(image) - int(_TALLEST_BAR * len(image))
+    """Mark a lettered band of one value along the bottom, as electron microscopes add."""
+    first = len(image) - int(MAX_BAR_HEIGHT * len(image))
     rows = image[first:, :: 1 + image.shape[1] // _SIDE].astype(float)
+    shares = (rows == value).mean(axis=1)
+    end = (top := int(np.argmax(shares > MIN_BAR_TOP))) - SEAM
+    if top < 4 * SEAM or shares[top:].mean() < 0.5 or shares[:end].max() > MIN_NOISY_SHARE:
+        return None
     with np.errstate(invalid="ignore"):
-        shares = (rows == value).mean(axis=1)
-        top = int(np.argmax(shares > _SINGLE - _BORDER))
-        if top < 4 * _SEAM or shares[top:].mean() < 0.5 or shares[: top - _SEAM].max() > _NOISY:
-            return None
-        field = rows[: top - _SEAM]
-        steps = np.abs(np.diff(field))
-        if (
-            np.mean(steps > 0) < _NOISY
-            or not np.median(np.abs(field[-1] - value)) > 4 * steps.mean()
-        ):
-            return None
-    bar = np.zeros(image.shape, bool)
-    bar[first + top - _SEAM :] = True
-    return bar
+        is_field = _is_noisy_step(np.abs(np.diff(rows[:end])), np.abs(rows[end - 1] - value))
+    bar = np.arange(len(image))[:, None] >= first + end
+    return np.broadcast_to(bar, image.shape) if is_field else None
+
+
+def _surrounds_a_field(image: np.ndarray, value: float) -> bool:
+    field = (~(padding := _flooded(image, value))).view(np.uint8)
+    outlines, _ = cv2.findContours(field, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
+    if not outlines or min(_border(padding).mean(), 2 * padding.mean()) < MIN_BORDER_SHARE:
+        return False
+    largest, total = max(outlines, key=cv2.contourArea), sum(map(cv2.contourArea, outlines))
+    hull = cv2.contourArea(cv2.convexHull(largest))
+    least = max(MIN_FIELD_AREA * image.size, MIN_DOMINANCE * total, MIN_SOLIDITY * hull)
+    corners = sum(len(cv2.approxPolyDP(each, 2, closed=True)) for each in outlines)
+    edge = sum(cv2.arcLength(each, closed=True) for each in outlines) / corners
+    is_tiled = total >= MIN_TILED_AREA * image.size and edge >= MIN_TILE_EDGE * min(image.shape)
+    if cv2.contourArea(largest) < least and not is_tiled:
+        return False
+    depth, values = cv2.distanceTransform(field, cv2.DIST_C, 3), image.astype(float) - float(value)
+    with np.errstate(invalid="ignore"):
+        steps = np.nan_to_num(np.abs(np.diff(values)[depth[:, 1:] > SEAM]))
+    near, far = (np.abs(values[depth == each]) for each in (SEAM + 1, 4 * SEAM))
+    is_abrupt = far.size > 0 and np.median(near) >= MIN_EDGE_SHARE * np.median(far)
+    return bool(is_abrupt) and _is_noisy_step(steps, near)
+
+
+def _is_noisy_step(steps: np.ndarray, edge: np.ndarray) -> bool:
+    """Tell whether a field's neighbours differ, and its ``edge`` far more from the padding."""
+    is_noisy = np.mean(steps > 0) >= MIN_NOISY_SHARE
+    return bool(is_noisy and np.median(edge) >= MIN_STEP * steps.mean())
 
 
 def _border(image: np.ndarray) -> np.ndarray:
     return np.concatenate([image[0], image[:, -1], image[-1, ::-1], image[::-1, 0]])
 
 
-def _outer_fill(image: np.ndarray, value: float) -> np.ndarray:
-    """Mark, in bytes, the patches of one value that reach the border."""
-    equal = cv2.morphologyEx((image == value).view(np.uint8), cv2.MORPH_OPEN, square(3))
-    equal = cv2.copyMakeBorder(equal, 1, 1, 1, 1, cv2.BORDER_CONSTANT, value=[1])
+def _flooded(image: np.ndarray, value: float) -> np.ndarray:
+    """Mark the patches of one value that reach the border."""
+    equal = np.pad(dilation(erosion(image == value, 3), 3).view(np.uint8), 1, constant_values=1)
     cv2.floodFill(equal, None, (0, 0), [2])
-    return np.asarray(equal[1:-1, 1:-1] == 2).view(np.uint8)
-
-
-def _surrounds_a_field(image: np.ndarray, value: float) -> bool:
-    fill = _outer_fill(image, value)
-    outlines, _ = cv2.findContours(1 - fill, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
-    if not outlines or min(_border(fill).mean(), 2 * fill.mean()) < _BORDER:
-        return False
-    outline = max(outlines, key=cv2.contourArea)
-    area, rest = cv2.contourArea(outline), sum(map(cv2.contourArea, outlines))
-    hull = cv2.contourArea(cv2.convexHull(outline))
-    is_compact = area >= max(_LARGE * image.size, _SINGLE * rest, _COMPACT * hull)
-    corners = sum(len(cv2.approxPolyDP(each, 2, closed=True)) for each in outlines)
-    edge = sum(cv2.arcLength(each, closed=True) for each in outlines) / corners
-    if not is_compact and (rest < _TILED * image.size or edge < _STRAIGHT * min(image.shape)):
-        return False
-    depth = cv2.distanceTransform(1 - fill, cv2.DIST_C, 3)
-    values, inner = image.astype(float) - float(value), depth[:, 1:] > _SEAM
-    with np.errstate(invalid="ignore"):
-        steps = np.nan_to_num(np.abs(np.diff(values)[inner]))
-    near, far = (np.abs(values[depth == each]) for each in (_SEAM + 1, 4 * _SEAM))
-    if not far.size or np.mean(steps > 0) < _NOISY:
-        return False
-    return bool(np.median(near) >= max(0.75 * np.median(far), 4 * steps.mean()))
+    return np.asarray(equal[1:-1, 1:-1] == 2)

@@ -1,17 +1,16 @@
-"""An image at half its size, a quarter and so on, for estimates that need no more."""
+"""An image pyramid of 2 x 2 means, and samples of its octaves."""
 
+from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from otsuvulture.preprocess.filters import fill_gaps, reduce
 from otsuvulture.preprocess.signal import Signal
 
-Level = tuple[np.ndarray, np.ndarray | None]
-"""An image with its gaps filled, and its valid pixels."""
-
-# An octave is sampled by this many tiles along each axis, each of this many pixels a side.
-_TILES, _TILE = 5, 112
+Level = tuple[np.ndarray, np.ndarray | None]  # An image with its gaps filled, and its valid pixels.
+_TILES, _TILE = 5, 112  # For speed, an octave is sampled by 5 x 5 tiles of so many pixels a side.
 
 
 class Pyramid:
@@ -29,23 +28,15 @@ class Pyramid:
     @cached_property
     def samples(self) -> list[Level]:
         """Each octave from the first: whole where it is small, or else as a mosaic of tiles."""
-        tiles = _tiles(self.signal.image.shape, self.signal.valid)
-        image, valid = self.signal.read(tiles), _part(self.signal.valid, tiles)
-        if valid is not None:
-            fill_gaps(image, valid)
-        samples = [(image, valid)]
-        for image, valid in self.reduced:
-            tiles = _tiles(image.shape, valid)
-            samples.append((image[tiles], _part(valid, tiles)))
-        return samples
+        full = self.signal
+        samples = [_mosaic(full.read, full.image.shape, full.valid)]
+        if samples[0][1] is not None:
+            fill_gaps(samples[0][0], samples[0][1])
+        return samples + [_mosaic(each.__getitem__, each.shape, v) for each, v in self.reduced]
 
 
-def _part(valid: np.ndarray | None, tiles: tuple[np.ndarray, ...]) -> np.ndarray | None:
-    return None if valid is None else valid[tiles]
-
-
-def _tiles(shape: tuple[int, ...], valid: np.ndarray | None) -> tuple[np.ndarray, ...]:
-    """Index tiles that are spread evenly over the rows, and then the columns, that are in use."""
+def _mosaic(read: Callable[..., Any], shape: Sequence[int], valid: np.ndarray | None) -> Level:
+    """Join tiles that are spread evenly over the rows, and then the columns, that are in use."""
 
     def spread(used: np.ndarray, count: int) -> np.ndarray:
         if len(used) <= 1.3 * count * _TILE:
@@ -62,4 +53,5 @@ def _tiles(shape: tuple[int, ...], valid: np.ndarray | None) -> tuple[np.ndarray
         rows = span(valid.any(axis=1))
     columns = np.arange(shape[1]) if valid is None else span(valid[rows].any(axis=0))
     few = spread(columns, max(_TILES, _TILES**2 * _TILE // len(rows)))
-    return np.ix_(rows, few if valid is None or valid[np.ix_(rows, few)].any() else columns)
+    tiles = np.ix_(rows, few if valid is None or valid[np.ix_(rows, few)].any() else columns)
+    return read(tiles), None if valid is None else valid[tiles]

@@ -1,7 +1,4 @@
-"""An image of any type and polarity as float32 strips in which the objects are bright.
-
-An image and its negative give the same signal, and so the same mask.
-"""
+"""An image of any type and polarity as float32 strips in which the objects are bright."""
 
 import math
 from dataclasses import dataclass
@@ -15,40 +12,35 @@ from otsuvulture.preprocess.channels import WHITES
 from otsuvulture.preprocess.filters import NO_BLUR, blur, box_mean, fill_gaps, reduce, sample
 from otsuvulture.strips import map_strips, tall, widened
 
-# A hot pixel is cut to this many times the range of the rest, or the blur would spread it.
-_HEADROOM = 8
-# Differences below this share of a level are the filters' own rounding.
-_FLOAT_ROUNDING = 0.01
-_SLAB = 3  # Planes that are blurred at once; more would save little time for their memory.
+HEADROOM = 8  # Empirical: a hot pixel is clipped to so many ranges of the rest, or it would spread.
+_FLOAT_ROUNDING = 0.01  # Differences below this share of a level are the filters' own rounding.
+_MIN_SLAB, _MAX_SLAB = 3, 64  # Planes that are blurred at once, trading time against memory.
 
 
 @dataclass(frozen=True)
 class Units:
-    """A signal counts from ``origin`` in steps of ``unit``, which is negative for dark objects.
+    """A signal counts from ``origin`` in about 255 steps of ``unit``, negative for dark objects.
 
-    About 255 steps span the image, which float32 holds well whatever the image's type.
+    In the signal, ``rounding`` is the least difference that means anything, ``ends`` are black and
+    white in ascending order, and ``step`` parts two whole numbers (0 for floating point).
     """
 
     origin: float
     unit: float
     rounding: float
-    """The least difference in the signal that means anything."""
     ends: tuple[float, float]
-    """The signal of black and of white, in ascending order."""
     step: float
-    """The difference between two whole numbers; 0 in a floating-point image."""
     is_constant: bool
 
 
 @dataclass(frozen=True, eq=False)
 class Signal:
-    """A grey plane or volume that has at least one valid pixel, read in its ``units``."""
+    """A grey plane or volume that has a valid pixel; a volume's planes lie ``step`` apart."""
 
     image: np.ndarray
     valid: np.ndarray | None
     units: Units
     step: float = 1
-    """The distance between a volume's planes, in pixels."""
 
     def plane(self, number: int | EllipsisType) -> "Signal":
         """Give one plane of a volume or, for ``...``, the signal itself."""
@@ -57,7 +49,7 @@ class Signal:
 
     def strip_rows(self, sigma: float) -> int:
         """Give the fewest rows of a strip for which a blur's margins are worth their cost."""
-        return math.ceil(12 * sigma) if self.image.ndim == 2 else _SLAB
+        return math.ceil(12 * sigma) if self.image.ndim == 2 else _MIN_SLAB
 
     def read(self, part: slice | tuple[np.ndarray, ...]) -> np.ndarray:
         """Give some of the pixels; those that are left out are 0."""
@@ -69,7 +61,7 @@ class Signal:
             with np.errstate(over="ignore", invalid="ignore"):
                 values = np.subtract(pixels, units.origin, dtype=exact)
                 values /= units.unit
-            values = values.clip(-255 * _HEADROOM, 255 * _HEADROOM, values).astype("f4", copy=False)
+            values = values.clip(-255 * HEADROOM, 255 * HEADROOM, values).astype("f4", copy=False)
         if self.valid is not None:
             values[~self.valid[part]] = 0
         return values
@@ -78,14 +70,15 @@ class Signal:
         """Give rows with a Gaussian blur, true up to ``margin`` pixels into any gap."""
         reach = math.ceil(4 * sigma) + 2 + margin
         if self.image.ndim == 3:
-            slabs = (slice(z, min(z + 64, rows.stop)) for z in range(rows.start, rows.stop, 64))
+            starts = range(rows.start, rows.stop, _MAX_SLAB)
+            slabs = (slice(z, min(z + _MAX_SLAB, rows.stop)) for z in starts)
             planes = np.concatenate([self._across_planes(s, sigma / self.step) for s in slabs])
             for number, plane in enumerate(planes, rows.start):
-                plane[:] = blur(_continued(plane, self.plane(number).valid, reach), sigma)
+                plane[:] = blur(_extrapolated(plane, self.plane(number).valid, reach), sigma)
             return planes
         wide, own = widened(rows, reach if self.valid is None else 2 * reach)
         valid = None if self.valid is None else self.valid[wide]
-        return blur(_continued(self.read(wide), valid, reach), sigma)[own]
+        return blur(_extrapolated(self.read(wide), valid, reach), sigma)[own]
 
     def _across_planes(self, planes: slice, sigma: float) -> np.ndarray:
         """Blur some planes along the depth alone, over the valid voxels."""
@@ -126,8 +119,8 @@ class Signal:
         return cv2.dilate(self.valid.view(np.uint8), block, anchor=(0, 0))[::factor, ::factor] > 0
 
 
-def _continued(values: np.ndarray, valid: np.ndarray | None, reach: int) -> np.ndarray:
-    """Fill, in place, the gaps of a plane from the valid pixels within reach."""
+def _extrapolated(values: np.ndarray, valid: np.ndarray | None, reach: int) -> np.ndarray:
+    """Fill, in place, the gaps of a plane by a normalised convolution of the valid pixels."""
     if valid is not None and not valid.all():
         mean = partial(box_mean, side=2 * reach + 1, border=cv2.BORDER_REFLECT_101)
         share = mean(valid.astype(np.float32))
@@ -136,7 +129,7 @@ def _continued(values: np.ndarray, valid: np.ndarray | None, reach: int) -> np.n
 
 
 def fit_units(image: np.ndarray, valid: np.ndarray | None, dark: bool) -> Units:
-    """Choose the units in which to read a grey image."""
+    """Choose the units in which to read a grey image, so that its negative reads the same."""
     image, valid = tall(image), None if valid is None else tall(valid)
     sign, is_whole = -1 if dark else 1, image.dtype.kind != "f"
     ordered = np.sort(sample(image, valid))[::sign].astype(np.float64)
@@ -145,9 +138,8 @@ def fit_units(image: np.ndarray, valid: np.ndarray | None, dark: bool) -> Units:
     # Steps of one are the rounding of a smooth shading, unless they are all that the image holds.
     is_rounded = is_whole and high - low > 1.5
     if image.dtype == np.uint8:
-        return Units(
-            255 * dark, sign, 1 if is_rounded else _FLOAT_ROUNDING, (0, 255), 1, low == high
-        )
+        rounding = 1 if is_rounded else _FLOAT_ROUNDING
+        return Units(255 * dark, sign, rounding, (0, 255), 1, low == high)
     trimmed = ordered[[len(ordered) // 1000, -1 - len(ordered) // 1000]].tolist()
     span = max(high_patch, *trimmed) / 255 - min(low_patch, *trimmed) / 255
     unit = sign * (span or high / 255 - low / 255 or 1.0)
@@ -161,19 +153,14 @@ def _extremes(image: np.ndarray, valid: np.ndarray | None, usual: float) -> list
     """Give the least and greatest valid values, and those that fill 2 x 2 pixels."""
 
     def of_strip(rows: slice) -> list[float]:
-        rows = slice(max(rows.start - 1, 0), rows.stop)
+        rows, patch = slice(max(rows.start - 1, 0), rows.stop), np.ones((2, 2), np.uint8)
         values = image[rows] if image.dtype in (np.uint8, np.uint16) else image[rows].astype(float)
         if valid is not None:
             values = np.where(valid[rows], values, values.dtype.type(usual))
-        ends = [values.min(), values.max()]
         if image.dtype == np.uint8 or min(values.shape) < 2:
-            return [*ends, usual, usual]
-        patch = np.ones((2, 2), np.uint8)
-        return [
-            *ends,
-            cv2.dilate(values, patch)[1:, 1:].min(),
-            cv2.erode(values, patch)[1:, 1:].max(),
-        ]
+            return [values.min(), values.max(), usual, usual]
+        least, most = cv2.dilate(values, patch)[1:, 1:], cv2.erode(values, patch)[1:, 1:]
+        return [values.min(), values.max(), least.min(), most.max()]
 
     found = np.array(map_strips(of_strip, image.shape), float).T
     return [float(pick(each)) for pick, each in zip((min, max, min, max), found, strict=True)]

@@ -1,105 +1,87 @@
-"""Finding how wide an image's objects are, and how far they stand out of its noise.
-
-The width comes from a granulometry: at each octave, the brightness held by shapes that are
-three to seven pixels wide there.
-"""
+"""The objects' width, by a granulometry on an image pyramid; their contrast; and the noise."""
 
 import math
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 
 from otsuvulture.preprocess.contrast import measure_contrast
-from otsuvulture.preprocess.filters import blur, opening
-from otsuvulture.preprocess.noise import noise_level
+from otsuvulture.preprocess.filters import blur, opening, sample
 from otsuvulture.preprocess.pyramid import Pyramid
 
-_FINEST = (
-    4  # The width that the first octave stands for. The rest are fitted on benchmarks/quality.py.
-)
-# Marks win over broader shapes, such as stains, if they hold this share of the greatest brightness.
-_PROMINENT = 0.4
-# Noise is taken off each pixel, and then twice the mean that pure noise still leaves.
-_NOISE, _NOISE_LEFT = 0.7, 0.016
-# An object's contrast is measured at the octave where it is about this wide.
-_RESOLVED = 8
+BASE_WIDTH = 4  # Each octave stands for the shapes between its openings of 3 and of 7 pixels.
+_SECOND_DIFFERENCE = np.array([1, -2, 1], np.float32) / np.float32(math.sqrt(6))
+_TRIMMED_MEAN = 0.559  # Of the smallest four fifths of a standard normal's absolute values.
+# Empirical, the rest. Finer shapes win over stains from this share of the spectrum's maximum.
+MIN_PEAK_SHARE = 0.4
+DIP = 0.7  # A peak of the spectrum ends where it has fallen to this share.
+NOISE_CUT, NOISE_RESIDUE = 0.7, 0.016  # In sigmas: taken off each pixel, and then off their mean.
+RESOLVED_WIDTH = 8  # Contrast is measured at the octave where an object is so many pixels wide.
+DENOISING = 0.65  # The factor in ``denoising_sigma``.
 
 
 @dataclass(frozen=True)
 class TypicalObject:
-    """The size from which every other follows, and what decides how much to blur."""
+    """An object's or a stroke's width in pixels, its contrast, and the sigma of a pixel's noise."""
 
     size: float
-    """The width of an object or a stroke, in pixels."""
     contrast: float
-    """Its height above the background."""
     noise: float
-    """The standard deviation of a pixel's noise."""
+
+    @property
+    def denoising_sigma(self) -> float:
+        """The Gaussian blur that suits: more in strong noise, and for objects that can bear it."""
+        ratio = self.noise / self.contrast if self.contrast else 0
+        return min(DENOISING * math.sqrt(ratio * self.size), self.size / 3)
 
 
-def estimate_object_size(
-    pyramid: Pyramid, rounding: float, size: float | None = None
-) -> TypicalObject:
+def estimate_noise(image: np.ndarray, valid: np.ndarray | None) -> float:
+    """Give the noise's sigma from second differences (Immerkær's mask), trimmed of the edges."""
+    differences = cv2.sepFilter2D(image, -1, _SECOND_DIFFERENCE, _SECOND_DIFFERENCE)
+    sizes = np.sort(np.abs(sample(differences, valid)))
+    return float(sizes[: math.ceil(0.8 * len(sizes))].mean()) / _TRIMMED_MEAN
+
+
+def estimate_object_size(pyramid: Pyramid, size: float | None = None) -> TypicalObject:
     """Measure the typical object on samples of each octave; ``size`` gives the width if known."""
-    levels = pyramid.samples
-    noises = [noise_level(*level) for level in levels]
+    octaves, signal = pyramid.samples, pyramid.signal
     if size is None:
-        size = _width_at_peak(
-            [
-                _brightness(level, inside, noises[octave]) / math.sqrt(2**octave)
-                for octave, (level, inside) in enumerate(levels)
-                if min(level.shape) >= 2 * _FINEST
-            ]
-        )
-    size = min(size, max(pyramid.signal.image.shape))
-    octave = int(np.clip(math.log2(size / _RESOLVED), 0, len(levels) - 1))
-    # Coarse noise shows only once the image is reduced, but not so far that objects pass for it.
-    noise = max(noise * 2**each for each, noise in enumerate(noises[: max(1, octave)]))
-    level, inside = levels[octave]
-    width = size / 2**octave
-    smooth = blur(level, width / 8)
-    smooth = smooth - blur(opening(smooth, min(3 * width, 6 * _RESOLVED)), width / 2)
-    return TypicalObject(size, measure_contrast(smooth, inside, rounding).height, noise)
+        usable = (each for each in octaves if min(each[0].shape) >= 2 * BASE_WIDTH)
+        size = width_at_peak([_response(*each) / math.sqrt(2**n) for n, each in enumerate(usable)])
+    size = min(size, max(signal.image.shape))
+    number = int(np.clip(math.log2(size / RESOLVED_WIDTH), 0, len(octaves) - 1))
+    (image, valid), width = octaves[number], size / 2**number
+    smooth = blur(image, width / 8)
+    top_hat = smooth - blur(opening(smooth, min(3 * width, 6 * RESOLVED_WIDTH)), width / 2)
+    contrast = measure_contrast(top_hat, valid, min_spread=signal.units.rounding).contrast
+    return TypicalObject(size, contrast, estimate_noise(*octaves[0]))
 
 
-def _brightness(level: np.ndarray, valid: np.ndarray | None, noise: float) -> float:
-    """Give the mean brightness of narrow shapes, weighted so that high ones beat faint grain."""
-    smooth = blur(level, 0.7)
-    held = opening(smooth, _FINEST - 1)
-    held -= opening(smooth, 2 * _FINEST - 1)
-    held = held.ravel() if valid is None else held[valid]
-    held = held[held > _NOISE * noise] - _NOISE * noise
-    total = float(held.sum())
-    if not total:
+def _response(image: np.ndarray, valid: np.ndarray | None) -> float:
+    """Give the mean difference of two openings, weighted so that strong shapes beat faint grain."""
+    smooth, noise = blur(image, 0.7), estimate_noise(image, valid)
+    band = opening(smooth, BASE_WIDTH - 1) - opening(smooth, 2 * BASE_WIDTH - 1)
+    band = band.ravel() if valid is None else band[valid]
+    excess = band[band > NOISE_CUT * noise] - NOISE_CUT * noise
+    total = float(excess.sum())
+    by_chance = noise * (NOISE_RESIDUE * band.size + math.sqrt(band.size))
+    if total <= by_chance:
         return 0
-    pixels = smooth.size if valid is None else int(np.count_nonzero(valid))
-    by_chance = noise * (_NOISE_LEFT * pixels + math.sqrt(pixels))
-    # Sparse objects hold less than chance does, but in pixels that noise never reaches.
-    certain = float(held[held > 2 * noise].sum())
-    height = float(np.square(held).sum()) / total
-    return max(total - by_chance, certain) / pixels * math.sqrt(height)
-
-
-def _width_at_peak(brightness: list[float]) -> float:
-    """Give the width at the finest prominent peak, between octaves where it is shared."""
-    if not any(brightness):
-        return _FINEST
-    padded = [0, *brightness, 0]
-    peak = next(
-        octave
-        for octave, held in enumerate(brightness)
-        if held >= _PROMINENT * max(brightness) and _falls_after(brightness[octave:])
+    return (
+        float(total - by_chance)
+        / int(band.size)
+        * math.sqrt(float(np.square(excess).sum()) / total)
     )
-    before, top, after = padded[peak : peak + 3]
-    shift = (after - before) / (2 * (2 * top - before - after)) if top > min(before, after) else 0
-    return float(_FINEST * 2 ** (peak + min(max(shift, -0.5), 0.5)))
 
 
-def _falls_after(brightness: list[float]) -> bool:
-    """Tell whether the first value is followed by a real dip before any greater one."""
-    for held in brightness[1:]:
-        if held > brightness[0]:
-            return False
-        if held < 0.7 * brightness[0]:
-            break
-    return True
+def width_at_peak(spectrum: list[float]) -> float:
+    """Give the width at a pattern spectrum's finest prominent peak, by parabolic interpolation."""
+    for octave, top in enumerate(spectrum):
+        ends = (each for each in spectrum[octave + 1 :] if not DIP * top <= each <= top)
+        if top >= MIN_PEAK_SHARE * max(spectrum) > 0 and next(ends, 0) <= top:
+            before, _, after = [0, *spectrum, 0][octave : octave + 3]
+            curvature = 2 * (2 * top - before - after)
+            shift = (after - before) / curvature if top > min(before, after) else 0
+            return float(BASE_WIDTH * 2 ** (octave + min(max(shift, -0.5), 0.5)))
+    return BASE_WIDTH

@@ -37,8 +37,7 @@ class Findings:
     erased: float = 0
     """The share of the marks' area that was erased as faint."""
     contrast_to_noise: float = math.inf
-    """A typical object's height over the reach of the background's noise and texture, where
-    clipping hides that from the histogram."""
+    """A typical contrast over the background's spread, where clipping hides it from Otsu."""
     specks: float = 0
     """The share of the mask that was dropped as small beside its typical object."""
 

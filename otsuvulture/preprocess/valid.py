@@ -25,17 +25,23 @@ def region_pixels(
 
     ``shape`` is the image's without its colours. A flat region holds for every plane of a volume.
     """
-    conditions = [] if rectangle is None else [_rectangle(rectangle, shape[-2:])]
+    conditions = []
+    if rectangle is not None:
+        x, y, width, height = rectangle
+        conditions.append(inside := np.zeros(shape[-2:], bool))
+        inside[y : y + height, x : x + width] = True
     if roi is not None:
-        conditions.append(_inside(roi, shape))
+        conditions.append(inside := np.nan_to_num(roi) != 0)
+        if inside.shape not in (shape, shape[-2:]):
+            raise InputError(
+                f"The region mask is {_size(inside.shape, len(shape))} but the image is "
+                f"{_size(shape, len(shape))}; give a grey mask of the image's size."
+            )
     return _meeting_all(conditions, shape)
 
 
 def valid_pixels(
-    image: np.ndarray,
-    shape: tuple[int, ...],
-    ignore: tuple[float, ...],
-    region: np.ndarray | None,
+    image: np.ndarray, shape: tuple[int, ...], ignore: tuple[float, ...], region: np.ndarray | None
 ) -> np.ndarray | None:
     """Mark the pixels of the ``region`` that are finite and not ignored; None if all pixels are."""
 
@@ -64,25 +70,5 @@ def _meeting_all(conditions: Iterable[np.ndarray], shape: tuple[int, ...]) -> np
     return None if valid is None else np.ascontiguousarray(np.broadcast_to(valid, shape))
 
 
-def _inside(roi: ArrayLike, shape: tuple[int, ...]) -> np.ndarray:
-    inside: np.ndarray = np.nan_to_num(roi) != 0
-    if inside.shape not in (shape, shape[-2:]):
-        raise InputError(
-            f"The region mask is {_size(inside.shape, len(shape))} but the image is "
-            f"{_size(shape, len(shape))}; "
-            "give a grey mask of the image's size."
-        )
-    return inside
-
-
-def _rectangle(region: tuple[int, ...], shape: tuple[int, ...]) -> np.ndarray:
-    x, y, width, height = region
-    inside = np.zeros(shape, bool)
-    inside[y : y + height, x : x + width] = True
-    return inside
-
-
 def _size(shape: tuple[int, ...], axes: int) -> str:
-    return (
-        " x ".join(str(side) for side in (*shape[:axes][::-1], *shape[axes:])) or "a single value"
-    )
+    return " x ".join(map(str, (*shape[:axes][::-1], *shape[axes:]))) or "a single value"

@@ -12,7 +12,7 @@ from itertools import product
 import cv2
 import numpy as np
 
-from otsuvulture.preprocess.filters import blur, quantile, sample, square
+from otsuvulture.preprocess.filters import blur, dilation, quantile, sample
 from otsuvulture.selection.candidates import TrialMask
 
 _CROSS = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
@@ -28,10 +28,10 @@ def describe(trial: TrialMask) -> dict[str, float] | None:
     if not mask.any() or not background.any():
         return None
     edge = cv2.bitwise_and(cv2.dilate(mask, _CROSS), cv2.dilate(background, _CROSS))
-    band = cv2.dilate(edge, square(5))
+    band = dilation(edge, 5)
     regions = {"all": mask | background, "object": mask, "background": background}
     regions |= {"edge": edge, "band": band, "inside": mask > band, "outside": background > band}
-    regions["ring"] = cv2.bitwise_and(cv2.dilate(mask, square(7)), background)
+    regions["ring"] = dilation(mask, 7) & background
     planes = {"levels": trial.levels, "chroma": view.chroma, **view.gradients, **view.colours}
     grey, asymmetry = _standardised(trial.grey[_SUBSAMPLE], trial.is_dark)
     moments = _Moments(

@@ -187,3 +187,33 @@ def test_coloured_ink_survives_compression(seed):
     image, ink = page("coloured", seed)
     image = cv2.imdecode(cv2.imencode(".jpg", image[..., ::-1], [1, 75])[1], 1)[..., ::-1]
     assert segment(image, "document").mask[:140][ink[:140]].mean() > 0.85
+
+
+@pytest.mark.parametrize("kind", ["fine", "faint"])
+def test_mottle_of_many_steps_is_empty_if_it_is_fine_or_faint(rng, kind):
+    field = cv2.GaussianBlur(rng.normal(size=(300, 400)), (0, 0), 1 if kind == "fine" else 8)
+    field /= field.std()
+    image = 100 + 14 * field if kind == "fine" else rng.normal(20000 + 100 * field, 200)
+    assert not segment(image.astype("u1" if kind == "fine" else "u2"), "fluorescence").mask.any()
+
+
+@pytest.mark.parametrize("peak", [2000, 40000])
+def test_a_few_spots_do_not_swell_with_their_brightness(rng, peak):
+    y, x = np.indices((600, 600)) % 200 - 100
+    light = np.exp(-(x**2 + y**2) / (2 * 1.5**2))
+    mask = segment(rng.poisson(100 + peak * light).astype(np.uint16), "fluorescence").mask
+    assert dice(mask, light > 1 / 3) > 0.9
+
+
+@pytest.mark.parametrize("radius", [6, 12])
+def test_particles_finds_one_small_particle_in_a_large_field(rng, radius):
+    truth = np.hypot(*np.indices((500, 500)) - 200) < radius
+    assert dice(segment(rng.normal(60 + 80 * truth, 6).astype("u1"), "particles").mask, truth) > 0.8
+
+
+@pytest.mark.parametrize("fill", [0, 255])
+def test_a_large_object_that_fades_into_a_constant_background_is_no_padded_field(rng, fill):
+    depth = (110 - np.hypot(*np.indices((300, 300)) - 150)).clip(0, 10) / 10
+    image = np.abs(fill - depth * rng.normal(150, 4, depth.shape)).astype(np.uint8)
+    mask = segment(image, "particles", foreground="dark" if fill else "bright").mask
+    assert dice(mask, depth > 0.3) > 0.95

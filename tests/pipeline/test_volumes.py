@@ -199,3 +199,9 @@ def test_constant_planes_at_the_ends_are_padding(preset, ends, fill):
     result = ov.segment(np.pad(voxels, margins, constant_values=fill), preset=preset, volume=True)
     assert result.instances.max() == 5
     assert dice(result.mask, np.pad(truth, margins) > 0) > 0.85
+
+
+def test_one_small_spot_keeps_a_volume_from_being_empty(rng):
+    voxels = rng.normal(100, np.linspace(8, 5, 12)[:, None, None], (12, 128, 128))
+    voxels[9, 60:63, 60:63] += 60
+    assert ov.segment(voxels, preset="fluorescence", volume=True).mask[9, 61, 61]
