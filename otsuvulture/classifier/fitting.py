@@ -1,7 +1,7 @@
 """Fitting a classifier to masks, or to sparse labels."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -30,6 +30,7 @@ _BORDER_WEIGHT = 0.5  # Of the border's loss, beside the object's.
 _PLANES = 24  # Of a volume, for each class.
 _NEAR = np.ones((11, 11), np.uint8)
 _BLANK_SIDE, _BLANK_WEIGHT = 48, 0.02
+_EMPTIED, _CROP_SIDES, _LEAST_CLEAR = 3, (96, 160, 320), 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +86,7 @@ def fit(
         count = max(samples // len(examples), 500)
         drawn = [_sample(each, networks, count, rng, cancel) for each in examples]
         real = sum(len(each[0]) for each in drawn)
-        drawn += [_sample(each, networks, 2000, rng, cancel) for each in blanks]
+        drawn += [_sample(each, networks, 2400, rng, cancel) for each in blanks]
         features, targets, weights = (np.concatenate([e[n] for e in drawn]) for n in range(3))
         weights = _balanced(weights, targets[:, 0] > 0, real)
         levels, kinds = drawn[0][3]
@@ -221,4 +222,26 @@ def _blanks(examples: Sequence[Labelled], rng: np.random.Generator) -> list[Labe
         pixels = rng.normal(colour, planes.summary.spans[0] / 100, (*shape, len(colour)))
         features = Features(pixels, planes.channels, spacing=(1,) * len(shape), keep=True)
         blanks.append(Labelled(features, np.full(shape, mark, np.uint8)))
-    return blanks
+    masks = [each for each in examples if each.weights is None][:_EMPTIED]
+    return blanks + [crop for each in masks for crop in _emptied(each, rng)]
+
+
+def _emptied(example: Labelled, rng: np.random.Generator) -> Iterator[Labelled]:
+    """Crop a mask's background, with the objects left out.
+
+    Normalised on its own, its texture is stretched as that of an image without objects is.
+    """
+    planes = example.features.planes
+    known = example.known.reshape(planes.voxels.shape[:3])
+    depth = int(np.count_nonzero(known == BACKGROUND, axis=(1, 2)).argmax())
+    clear = cv2.erode((known[depth] == BACKGROUND).view(np.uint8), _NEAR).view(bool)
+    if clear.mean() < _LEAST_CLEAR:
+        return
+    for side in _CROP_SIDES:
+        centre = divmod(int(rng.choice(np.flatnonzero(clear))), clear.shape[1])
+        box = tuple(slice(max(0, each - side // 2), each + side // 2) for each in centre)
+        whole = (None,) * example.features.is_volume
+        pixels, valid = planes.voxels[depth][box][whole], clear[box][whole]
+        spacing = (1,) * valid.ndim
+        features = Features(pixels, planes.channels, valid=valid, spacing=spacing, keep=True)
+        yield Labelled(features, np.full(valid.shape, BACKGROUND, np.uint8))

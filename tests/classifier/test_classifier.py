@@ -1,6 +1,7 @@
 import json
 import tracemalloc
 
+import cv2
 import numpy as np
 import pytest
 from drawing import discs_among_lines as discs
@@ -69,6 +70,21 @@ def test_exposure_depth_and_storage_as_colour_change_nothing(classifier, exposed
 def test_an_image_without_objects_has_none(classifier, noise, slope):
     image = np.random.default_rng(0).normal(60, noise, (200, 200)) + np.linspace(0, slope, 200)
     assert classifier.predict(Features(image.round())).max() < 128
+
+
+def test_a_textured_background_alone_is_not_stretched_into_objects():
+    def paper(seed):
+        return 60 + 12 * cv2.GaussianBlur(
+            np.random.default_rng(seed).normal(size=(150, 170)), (0, 0), 3
+        )
+
+    found = learnt([(paper(seed) + 100 * discs(seed)[1], discs(seed)[1]) for seed in range(2)])
+    assert (found.predict(Features(paper(2))) > 127).mean() < 0.002
+
+
+def test_a_short_exposure_with_the_same_noise_keeps_its_objects(classifier, rng):
+    image, truth = discs(2)
+    assert dice(classifier, Features(0.3 * image + rng.normal(0, 4, image.shape)), truth) > 0.9
 
 
 def test_hue_alone_can_tell_the_object():

@@ -1,0 +1,50 @@
+"""A stored classifier gives the same probabilities in every release. Never renew these files."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import otsuvulture as ov
+from otsuvulture.classifier import Features
+from otsuvulture.settings.file import read_settings
+
+FROZEN = Path(__file__).parent / "version1"
+
+
+def picture(*leading):
+    """Waves of every scale with noise, from arithmetic alone: (*leading, Y, X) in 16 bits."""
+    *others, y, x = np.indices((*leading, 131, 203))
+    phase = sum((1.3 + number) * each for number, each in enumerate(others))
+    waves = (np.sin(x / 1.9**n + n + phase) * np.cos(y / 1.8**n + x / 90) for n in range(8))
+    noise = (x * 7919 + y * 104729 + x * y * 31) % 101
+    return (9000 + 1000 * sum(waves) + 3 * noise).astype(np.uint16)
+
+
+CASES = {
+    "grey": (picture(), {}),
+    "colour": (np.moveaxis(picture(3), 0, -1), {"valid": np.tri(131, 203, 120, bool)}),
+    "channels": (np.moveaxis(picture(4, 2), 1, -1), {"spacing": (2.5, 1, 1)}),
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_version_1_keeps_its_probabilities(name):
+    classifier, (pixels, keywords) = (
+        read_settings(FROZEN / f"{name}.toml").settings.classifier,
+        CASES[name],
+    )
+    found = classifier.predict(Features(pixels, classifier.channels, **keywords))[..., ::3, ::3]
+    expected = np.load(FROZEN / "expected.npz")[name]
+    assert ((expected > 20) & (expected < 235)).mean() > 0.1, "saturated values would hide a change"
+    # Another processor may round the first stage's 8 bits the other way.
+    difference = np.abs(found.astype(int) - expected)
+    assert difference.max() <= 2
+    assert difference.mean() < 0.02
+
+
+def test_version_1_keeps_its_mask_and_objects():
+    result = ov.segment(picture(), classifier=FROZEN / "grey.toml", split=True)
+    expected = np.load(FROZEN / "expected.npz")["instances"]
+    assert (result.mask != (expected > 0)).mean() < 0.001
+    assert result.instances.max() == pytest.approx(expected.max(), rel=0.02)
