@@ -89,4 +89,4 @@ def test_tuning_turns_the_truth_and_the_region_to_their_image(capsys):
     save("roi.nii", LEFT, LAS)
     flags = ["--preset", "plain", "--window", "1", "--roi", "roi.nii", "-o", "s.toml"]
     main(["tune", "image.nii", "truth.nii", *flags])
-    assert "examples: 1.000" in capsys.readouterr().err
+    assert "examples once fitted: 1.000" in capsys.readouterr().err
