@@ -232,7 +232,7 @@ def tune(
     kind = "strokes" if strokes is not None else "objects" if objects else "masks"
     given, arrays = _split_keywords(keywords)
     plan, settings, axis = (
-        plan_of(given, learn),
+        plan_of(given, learn, strokes is not None),
         Settings.create(**given),
         arrays.get("channel_axis"),
     )

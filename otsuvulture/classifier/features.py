@@ -79,15 +79,35 @@ class Bank:
             shape, values = shape_at(self.shape, level), np.empty((len(ys), 0), np.float32)
             for strip in row_strips(shape):
                 if len(here := np.flatnonzero((strip.start <= rows[0]) & (rows[0] < strip.stop))):
-                    block = self.rows(level, slice(strip.start, min(strip.stop + 2, shape[0])))
+                    top, bottom = int(rows[0, here].min()), int(rows[-1, here].max()) + 1
+                    block = self.rows(level, slice(top, bottom))
                     table = np.ascontiguousarray(block.reshape(len(block), -1).T)
-                    places = (rows[:, None, here] - strip.start) * shape[1] + columns[:, here]
+                    places = (rows[:, None, here] - top) * shape[1] + columns[:, here]
                     weights = down[:, None, here] * across[:, here]
                     if not values.size:
                         values = np.empty((len(ys), len(block)), np.float32)
                     values[here] = np.einsum("ijn,ijnf->nf", weights, table.take(places, axis=0))
             found.append(values)
         return np.hstack(found)
+
+    def on_grid(self, ys: np.ndarray, xs: np.ndarray) -> np.ndarray:
+        """Give the same as ``at``, far sooner, for each of sorted ``ys`` with each of ``xs``."""
+        table = np.empty((self.columns.shape[1], len(ys), len(xs)), np.float32)
+        for level in range(self.levels):
+            (rows, down), (columns, across) = map(partial(_taps, level), (ys, xs), self.shape)
+            own = np.flatnonzero(self.columns[0] == level)
+            for strip in row_strips(shape_at(self.shape, level)):
+                if len(here := np.flatnonzero((strip.start <= rows[0]) & (rows[0] < strip.stop))):
+                    top, bottom = int(rows[0, here[0]]), int(rows[-1, here[-1]]) + 1
+                    block = self.rows(level, slice(top, bottom))
+                    if level:
+                        wide = np.einsum("fyjx,jx->fyx", block.take(columns, axis=2), across)
+                        taken = wide.take(rows[:, here] - top, axis=1)
+                        found = np.einsum("fiyx,iy->fyx", taken, down[:, here])
+                    else:
+                        found = block.take(ys[here] - top, axis=1).take(xs, axis=2)
+                    table[own[0] : own[-1] + 1, here[0] : here[-1] + 1] = found
+        return table.reshape(len(table), -1).T
 
     def _raw(self, level: int, rows: slice) -> Iterator[tuple[Kind, np.ndarray]]:
         return (found for each in self._pyramids for found in each.responses(level, rows))

@@ -32,6 +32,9 @@ _NEAR = np.ones((11, 11), np.uint8)
 _BLANK_SIDE, _BLANK_WEIGHT = 48, 0.02
 _EMPTIED, _CROP_SIDES, _LEAST_CLEAR = 3, (96, 160, 320), 0.15
 
+Samples = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
+"""Some pixels' features, (object, border) targets and weights, and the features' ``columns``."""
+
 
 @dataclass(frozen=True, eq=False)
 class Labelled:
@@ -85,22 +88,39 @@ def fit(
     for _ in range(stages):
         count = max(samples // len(examples), 500)
         drawn = [_sample(each, networks, count, rng, cancel) for each in examples]
-        real = sum(len(each[0]) for each in drawn)
-        drawn += [_sample(each, networks, 2400, rng, cancel) for each in blanks]
-        features, targets, weights = (np.concatenate([e[n] for e in drawn]) for n in range(3))
-        weights = _balanced(weights, targets[:, 0] > 0, real)
-        levels, kinds = drawn[0][3]
-        _augment(features, kinds, rng)
-        _swap_surroundings(features, levels, rng)
-        damping = _DAMPING ** (levels - _UNDAMPED).clip(0).astype(np.float32)
-        if is_pointwise:
-            damping[(levels > 1) | np.isin(kinds, (Kind.CONTRAST, Kind.RATIO))] = np.inf
-        both = np.c_[weights, weights * targets[:, 0] * _BORDER_WEIGHT / (weights @ targets[:, 0])]
-        outputs = np.s_[:, : 1 + has_borders]
-        networks.append(
-            fit_network(features, targets[outputs], both[outputs], damping, steps, rng, cancel)
-        )
+        empty = [_sample(each, networks, 2400, rng, cancel) for each in blanks]
+        networks.append(fit_samples(drawn, empty, steps, rng, has_borders, is_pointwise, cancel))
     return Classifier.of(networks, examples[0].features.channels, examples[0].features.is_volume)
+
+
+def fit_samples(
+    drawn: Sequence[Samples],
+    blanks: Sequence[Samples],
+    steps: int,
+    rng: np.random.Generator,
+    has_borders: bool = False,
+    is_pointwise: bool = False,
+    cancel: Cancel | None = None,
+) -> Network:
+    """Fit one stage to the examples' samples, and to those of blank images."""
+    features, targets, weights = (
+        np.concatenate([e[n] for e in (*drawn, *blanks)]) for n in range(3)
+    )
+    weights = _balanced(weights, targets[:, 0] > 0, sum(len(each[0]) for each in drawn))
+    levels, kinds = drawn[0][3]
+    _augment(features, kinds, rng)
+    _swap_surroundings(features, levels, rng)
+    damping = _DAMPING ** (levels - _UNDAMPED).clip(0).astype(np.float32)
+    if is_pointwise:
+        damping[(levels > 1) | np.isin(kinds, (Kind.CONTRAST, Kind.RATIO))] = np.inf
+    both = np.c_[weights, weights * targets[:, 0] * _BORDER_WEIGHT / (weights @ targets[:, 0])]
+    outputs = np.s_[:, : 1 + has_borders]
+    return fit_network(features, targets[outputs], both[outputs], damping, steps, rng, cancel)
+
+
+def blank_samples(examples: Sequence[Labelled], rng: np.random.Generator) -> list[Samples]:
+    """Sample blank images in the examples' colours, for a first stage."""
+    return [_sample(each, [], 1000, rng, None) for each in _blanks(examples, rng)]
 
 
 def _sample(
@@ -109,8 +129,7 @@ def _sample(
     count: int,
     rng: np.random.Generator,
     cancel: Cancel | None,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Draw pixels: their features, targets and weights, and the features' ``columns``."""
+) -> Samples:
     known = example.known.reshape(-1, *example.marks.shape[-2:])
     shown = (np.flatnonzero((known == side).any(axis=(1, 2))) for side in (BACKGROUND, OBJECT))
     depths = sorted({int(z) for each in shown for z in each[:: 1 + len(each) // _PLANES]})

@@ -87,7 +87,8 @@ def run(arguments: argparse.Namespace) -> int:
             progress=progress,
         )
     _summarise(summary, first_rows if len(first_rows) <= _MAX_ROWS_SHOWN else [])
-    if arguments.setting_preset is None and arguments.settings is None and summary.statuses["ok"]:
+    is_chosen = arguments.setting_preset or arguments.settings or arguments.setting_classifier
+    if not is_chosen and summary.statuses["ok"]:
         say("--preset auto chooses the settings for each image, and usually gives better masks.")
     return FAILED if summary.statuses["error"] else 0
 

@@ -87,8 +87,10 @@ def run(arguments: argparse.Namespace) -> int:
     given |= {
         name: value for name in _SEARCH_FLAGS if (value := getattr(arguments, name)) is not None
     }
-    plan, fixed = plan_of(given, arguments.learn), Settings.create(**given)
-    kind = arguments.kind or "masks"
+    kind, learn = arguments.kind or "masks", arguments.learn
+    if arguments.plot and (kind, learn) == ("strokes", "auto"):  # Only a search has a plot.
+        learn = SETTINGS
+    plan, fixed = plan_of(given, learn, kind == "strokes"), Settings.create(**given)
     if arguments.plot and plan.learn == CLASSIFIER:
         raise InputError("--plot shows the search of settings; leave it out for a classifier.")
     values = ObjectValues.parse("--truth-values", arguments.truth_values)
@@ -159,7 +161,8 @@ def _report(tuned: Tuned, kind: str, count: int, settings: Settings) -> None:
     if not tuned.is_complete:
         say("Interrupted; these are the best settings so far.")
     say(f"Chose {_NAMES[tuned.chosen]}, from {count} example{'s' * (count > 1)}.")
-    say(f"Settings: {shlex.join(flags(settings, OPTIONS.keys() - {'classifier'}))}")
+    if words := flags(settings, OPTIONS.keys() - {"classifier"}):
+        say(f"Settings: {shlex.join(words)}")
     if tuned.left_out_score is not None:
         parts = (
             "strokes" if kind == "strokes" else "examples" if count > 1 else "bands of the image"
@@ -181,5 +184,8 @@ def _report(tuned: Tuned, kind: str, count: int, settings: Settings) -> None:
             f"{_MEASURES[kind]} on the {count} example{'s' * (count > 1)} once fitted: "
             f"{tuned.score:.3f}{start}. Other images will usually score less."
         )
-    if (tuned.score if tuned.left_out_score is None else tuned.left_out_score) < _MIN_GOOD_SCORE:
+    is_poor = tuned.left_out_score is not None and tuned.left_out_score < _MIN_GOOD_SCORE
+    if kind == "strokes" and is_poor and tuned.score >= _MIN_GOOD_SCORE:
+        say("Warning: the strokes do not predict each other yet; paint more of both kinds.")
+    elif is_poor or tuned.score < _MIN_GOOD_SCORE:
         say("Warning: no settings come near this truth. Check that it marks the object, and fits.")

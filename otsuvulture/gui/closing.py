@@ -32,6 +32,7 @@ class Closer:
     def _discard_edits(self, documents: list[Document]) -> None:
         for each in documents:
             each.note_saved(each.history.current.strokes, each.unsaved_planes)
+            each.saved_scribbles = each.history.current.scribbles
         self._window.close()
 
     def _confirm_unsaved(self, documents: list[Document], then: Callable[[], object]) -> None:
@@ -45,6 +46,11 @@ class Closer:
         box.setTextFormat(Qt.TextFormat.PlainText)
         box.setText(f"The mask of {document.source.name} has edits that are not saved.")
         chosen = {each.index for each in document.contents.planes} if document.contents else set()
+        if document.history.current.scribbles:
+            box.setInformativeText(
+                "Its strokes go with it. To keep what they taught, press Cancel and use "
+                "File > Save settings."
+            )
         if document.unsaved_planes - chosen:
             box.setInformativeText(
                 "Some are on a channel that is not chosen, which Save leaves out. To keep those, "

@@ -28,7 +28,15 @@ Show = Callable[[str], object]
 _Key = QKeySequence.StandardKey
 _ZOOM_STEP = 1.4
 _NEED_A_RESULT = (*RESULTS, "command", "gallery", "replay", "truth")
-_TOOL_KEYS = {Tool.PAN: "H", Tool.REGION: "R", Tool.BRUSH: "B", Tool.ERASER: "E"}
+_USE_THE_SETTINGS = (*RESULTS, "plane", "command", "save settings")
+_TOOL_KEYS = {
+    Tool.PAN: "H",
+    Tool.REGION: "R",
+    Tool.OBJECT: "F",
+    Tool.BACKGROUND: "G",
+    Tool.BRUSH: "B",
+    Tool.ERASER: "E",
+}
 _TIPS = {
     "open": "Open images; you can also drop or paste them",
     "truth": "Score the mask against a true one",
@@ -41,13 +49,13 @@ _TIPS = {
     "REGION": "Drag a rectangle to threshold within it alone",
     "BRUSH": "Add to the mask; the right button pans",
     "ERASER": "Take from the mask, or cut objects apart; the right button pans",
-    "tune": "Find the settings that agree with your strokes",
-    "tune strokes": "Learn from the pixels under the strokes alone",
-    "tune mask": "Learn from the whole mask of each plane that has edits",
+    "OBJECT": "Paint on what you want, and the mask learns from it; the right button pans",
+    "BACKGROUND": "Paint on what you do not want, and the mask learns from it",
+    "clear strokes": "Drop the strokes that are learnt from, on all open images",
+    "tune mask": "Search for the settings that give the mask of each plane that has edits",
     "settings panel": "The open images, and all further settings",
     "side panel": "The search, the objects and Tune",
 }
-_PAINT_FIRST = "Paint on the object, erase on the background, and press Tune again."
 
 _ABOUT = f"""OtsuVulture {__version__}
 
@@ -81,6 +89,7 @@ class Menus:
         for event in (
             *(self._session.settings_changed, self._session.segmentation_changed),
             *(workspace.display.options_changed, workspace.tools.changed, workspace.tuning.changed),
+            workspace.learning.changed,
         ):
             event.connect(self._enable)
         context.theme_changed.connect(self._draw_icons)
@@ -119,6 +128,7 @@ class Menus:
         add("reset", "Reset &settings", lambda: session.adopt(FIRST_SETTINGS))
         add("found", "Reset thres&hold", session.search_again)
         add("clear edits", "Clear &edits", session.clear_edits)
+        add("clear strokes", "Clear stro&kes", session.clear_scribbles)
         add("clear region", "Clear re&gion", lambda: session.change(region=None))
         menu.addSeparator()
         add("paste", "&Paste image", opener.paste, _Key.Paste)
@@ -131,14 +141,7 @@ class Menus:
             tools.addAction(action).setCheckable(True)
         menu.addSeparator()
         add("gallery", "&Try all…", partial(self._show, "gallery"), "Ctrl+T")
-        add("tune", "T&une", self._tune_from_edits)
-        add(
-            "tune strokes",
-            "Tune from &strokes",
-            partial(self._tune, from_strokes=True),
-            "Ctrl+Shift+T",
-        )
-        add("tune mask", "Tune from the &mended mask", partial(self._tune, from_strokes=False))
+        add("tune mask", "Tune from the &mended mask", self._tune, "Ctrl+Shift+T")
 
     def _view(self, menu: QMenu) -> None:
         display, viewport = self._workspace.display, self._workspace.viewport
@@ -191,30 +194,20 @@ class Menus:
         action.setStatusTip(_TIPS.get(name, ""))
         if shortcut := action.shortcut().toString(QKeySequence.SequenceFormat.NativeText):
             action.setToolTip(f"{title_of(action)} ({shortcut})")
-        action.triggered.connect(lambda: self._run(run))
+        action.triggered.connect(lambda: self._run(run, name in _USE_THE_SETTINGS))
         return action
 
-    def _run(self, command: Callable[[], object]) -> None:
+    def _run(self, command: Callable[[], object], uses_settings: bool) -> None:
         """A command acts on what the user sees, so half-made changes are finished first."""
         self._context.workers.moved_on.emit()
         confirm_typing(self._window)
         self._workspace.thresholds.drop()
         self._workspace.tools.release()
-        command()
+        self._workspace.learning.after(command) if uses_settings else command()
 
-    def _tune_from_edits(self) -> None:
-        """Strokes of one kind are no examples of both classes, so they count as a mended mask."""
+    def _tune(self) -> None:
         self._show("tune")
-        marks = {stroke.mark for stroke in self._session.history.current.strokes}
-        if not marks:
-            self._workspace.tools.choose(Tool.BRUSH)
-            self._context.workers.informed.emit(_PAINT_FIRST)
-        elif not self._workspace.tuning.running:
-            self._workspace.tuning.start(from_strokes=len(marks) > 1)
-
-    def _tune(self, *, from_strokes: bool) -> None:
-        self._show("tune")
-        self._workspace.tuning.start(from_strokes=from_strokes)
+        self._workspace.tuning.start()
 
     def _draw_icons(self) -> None:
         for name in PATHS:
@@ -231,10 +224,11 @@ class Menus:
             "redo": bool(session.history.future),
             "found": bool(session.settings.thresholds),
             "clear edits": bool(session.history.current.strokes),
+            "clear strokes": workspace.learning.has_scribbles,
+            "tune mask": not workspace.tuning.running,
             "clear region": session.settings.region is not None,
         }
         enabled |= dict.fromkeys(("next", "previous"), len(session.documents) > 1)
-        enabled |= dict.fromkeys(("tune strokes", "tune mask"), not workspace.tuning.running)
         for name, is_enabled in enabled.items():
             self.actions[name].setEnabled(is_enabled)
         for each in (workspace.display.mode, workspace.tools.tool):

@@ -45,6 +45,7 @@ class Saver:
     def __init__(self, parent: QWidget, context: Context, workspace: Workspace) -> None:
         self._parent, self._context = parent, context
         self._session, self._saves = workspace.session, workspace.saves
+        self._learning = workspace.learning
         self._loader = context.workers.worker(Policy.QUEUE)
 
     def result(
@@ -58,7 +59,7 @@ class Saver:
         if not (path := self._ask(title, document, kind, is_whole)):
             return
         request, fresh = document.request, self._session.fresh_segmentation
-        output = self._session.output.options
+        output, scribbles = self._session.output.options, document.history.current.scribbles
         planes = contents.planes if is_whole else [contents.planes[document.plane]]
         indices = {each.index for each in planes} if kind in ("mask", "instances") else ()
 
@@ -70,6 +71,7 @@ class Saver:
 
         def done() -> None:
             document.note_saved(request.strokes, indices)
+            document.saved_scribbles = scribbles if indices else document.saved_scribbles
             then()
 
         note = f", of all {len(planes):,} planes" * is_whole
@@ -80,14 +82,19 @@ class Saver:
         note += ", without the edits" * (kind == "classes" and bool(request.strokes))
         self._saves.start(path, write, self._inputs(), note, done)
 
-    def settings(self) -> None:
+    def settings(self) -> Path | None:
         """Write the settings file that ``--settings`` takes."""
         path = self._context.ask_to_save(self._parent, "Save settings", "settings.toml", _SETTINGS)
         settings, output = self._session.settings, self._session.output.options
         if path:
             self._saves.start(
-                path, lambda aside, *_: write_settings(aside, settings, output), self._inputs()
+                path,
+                lambda aside, *_: write_settings(aside, settings, output),
+                self._inputs(),
+                "",
+                self._learning.on_saved(),
             )
+        return path
 
     def load_settings(self) -> None:
         """Adopt saved settings."""
@@ -95,16 +102,20 @@ class Saver:
             self._loader.submit(lambda _job: read_settings(paths[0]), self._adopt)
 
     def copy_command(self) -> None:
-        """Put the command that makes the same mask on the clipboard."""
+        """Copy the command that makes the same mask. A classifier is saved first."""
         path = self._session.document.source.path if self._session.document else None
         if path is None:
             self._context.workers.failed.emit(
                 "A command needs a file, and a pasted image has none; open it from a file."
             )
             return
-        command = quoted(
-            command_arguments(path, self._session.settings, self._session.output.options)
-        )
+        settings = self._session.settings
+        words = command_arguments(path, settings, self._session.output.options)
+        if settings.classifier:
+            if not (saved := self.settings()):
+                return
+            words[words.index("--classifier") + 1] = str(saved)
+        command = quoted(words)
         QApplication.clipboard().setText(command)
         but = ", without the edits by hand" * bool(self._session.history.current.strokes)
         self._context.workers.informed.emit(f"Copied{but}: {command}")

@@ -45,7 +45,7 @@ class MainWindow(QMainWindow):
 
         self.segment = SegmentTab(context, workspace, self.menus.actions)
         self.compare = CompareTab(context, session)
-        self.batch = BatchTab(context, session)
+        self.batch = BatchTab(context, session, self.workspace.learning)
         self.learn = learn = LearnTab(context)
         self.gallery = GalleryDialog(self, context, session)
         self.manual = ManualDialog(self)

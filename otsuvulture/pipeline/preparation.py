@@ -3,6 +3,7 @@
 What a plain run does not need is imported where it is used, which keeps start-up short.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -38,6 +39,8 @@ if TYPE_CHECKING:
     from otsuvulture.classifier import Features
     from otsuvulture.preprocess.preprocessing import Measurements
 
+_KEPT = 3 * 4_200_000  # Pixels times channels, whose features take about half a gigabyte.
+
 
 class Preparation:
     """One image under any settings: a call redoes only the stages that a change affects.
@@ -47,6 +50,8 @@ class Preparation:
 
     def __init__(self, image: Raster, roi: ArrayLike | None = None) -> None:
         self.image, self._roi, self.latest = image, roi, Latest()
+        self.keeps_features = False
+        """Whether one classifier after another is expected, so that memory buys time."""
 
     @stage(RegionParameters)
     def region(self, settings: RegionParameters) -> np.ndarray | None:
@@ -78,7 +83,12 @@ class Preparation:
     def probabilities(self, settings: ProbabilityParameters, cancel: Cancel | None) -> np.ndarray:
         """Apply the classifier: from 0 to 255, the object's at ``[0]`` and any border's next."""
         assert settings.classifier
-        features = self.features(settings, settings.classifier.channels)
+        channels, key = settings.classifier.channels, {**vars(settings), "classifier": None}
+        if self.keeps_features and math.prod(self.image.shape) * max(3, len(channels)) <= _KEPT:
+            kept = partial(self.features, settings, channels, keep=True)
+            features = self.latest.get("features", (channels, key), kept)
+        else:
+            features = self.features(settings, channels)
         return settings.classifier.predict(features, cancel)
 
     def lazy_grey(self, settings: GreyParameters | Settings) -> Callable[[], np.ndarray]:

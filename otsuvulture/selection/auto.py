@@ -29,7 +29,7 @@ _DUPLICATE_DICE, _COVERAGE_POWER = (0.8, 0.9, 1.0), 4
 # A choice is in doubt below this expected Dice, or within this factor in odds of a mask that
 # overlaps it this little.
 _MIN_EXPECTED_DICE, _RIVAL_ODDS, _RIVAL_DICE = 0.75, 3, 0.5
-ADVICE = "'otsuvulture try' or Try all shows the other readings."
+ADVICE = "'otsuvulture try' shows the others, and 'otsuvulture tune' learns from a few strokes."
 
 
 @dataclass(frozen=True)

@@ -143,8 +143,7 @@ class BatchModel:
 
 def describe_settings(settings: Settings) -> str:
     """Name the preset, and whatever differs from it."""
-    changed = {"preset": settings.preset} | settings.explicit()
-    return "; ".join(
-        f"{OPTIONS[name].label.lower()} {OPTIONS[name].describe(value)}"
-        for name, value in changed.items()
-    )
+    changed = ({} if settings.classifier else {"preset": settings.preset}) | settings.explicit()
+    learnt = ["a learnt classifier"] * bool(changed.pop("classifier", None))
+    others = (f"{OPTIONS[n].label.lower()} {OPTIONS[n].describe(v)}" for n, v in changed.items())
+    return "; ".join([*learnt, *others])

@@ -11,6 +11,7 @@ from otsuvulture.gui.batch.model import BatchModel, BatchPlan, describe_settings
 from otsuvulture.gui.batch.question import EarlierResultsDialog
 from otsuvulture.gui.batch.table import COLUMNS, RowTable
 from otsuvulture.gui.context import Context
+from otsuvulture.gui.segment.model.learning import Learning
 from otsuvulture.gui.segment.model.session import Session
 from otsuvulture.gui.segment.model.source import MASKS, is_sample
 from otsuvulture.gui.segment.output_editors import output_row
@@ -25,8 +26,9 @@ class BatchTab(QWidget):
 
     row_opened = Signal()
 
-    def __init__(self, context: Context, session: Session) -> None:
+    def __init__(self, context: Context, session: Session, learning: Learning) -> None:
         super().__init__()
+        self._learning = learning
         self._context, self.model = context, BatchModel(session, context.workers)
         self.source = named(
             QLineEdit(placeholderText="a folder, or a pattern such as scans/*.tif"), "Images"
@@ -50,7 +52,8 @@ class BatchTab(QWidget):
         for box in (self.share_region, self.share_spacing):
             box.toggled.connect(self._show_settings)
         self.question = EarlierResultsDialog(self, self.model, self._start_elsewhere)
-        self.start, self.stop = button("Start", self._start), button("Cancel", self.model.stop)
+        self.start = button("Start", lambda: learning.after(self._start))
+        self.stop = button("Cancel", self.model.stop)
         self.progress = named(QProgressBar(), "Progress")
         self.summary = label("Click a row to open its image.", wrap=True)
         self.rows, self.table = RowTable(), QTableView()
@@ -125,6 +128,7 @@ class BatchTab(QWidget):
         if source and output:
             folders = Path(source).expanduser(), Path(output).expanduser()
             options = self._session.output.options
+            self._learning.on_saved()()  # A batch stores its settings.
             self.model.start(BatchPlan(*folders, settings, options, self.overwrite.isChecked()))
         else:
             sentence = "A batch needs both folders; choose the one that is missing."

@@ -66,7 +66,7 @@ class GalleryDialog(QDialog):
         if segmentation is None:
             return
         image = segmentation.picture.image
-        if self._session.history.current.is_suggestion:
+        if self._session.history.current.is_suggestion or settings.classifier:
             settings = automatic(settings)
 
         def work(job: Job) -> None:

@@ -6,7 +6,7 @@ from otsuvulture.gui.segment.model.workspace import Workspace
 from otsuvulture.gui.widgets.basics import Line, column, fill, label, named, retain_size, row
 from otsuvulture.selection.auto import ADVICE
 
-_THUMBNAIL_ADVICE = "the thumbnails under the image show the others."
+_OWN_ADVICE = "paint a stroke with Object (F), or click another thumbnail."
 
 
 class Headline(QWidget):
@@ -15,6 +15,7 @@ class Headline(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._session, self._thresholds = workspace.session, workspace.thresholds
+        self._learning = workspace.learning
         self.result, self.details, self.warnings = label(bold=True), Line(), label(wrap=True)
         self._progress = retain_size(named(QProgressBar(textVisible=False), "Progress"))
         self._progress.setFixedHeight(3)
@@ -25,18 +26,25 @@ class Headline(QWidget):
         self._session.segmentation_changed.connect(self._show)
         self._session.output.changed.connect(self._show)
         self._thresholds.moved.connect(self._grey_out)
+        workspace.tools.chosen.connect(self._show)
+        self._learning.changed.connect(self._show)
+        self._learning.changed.connect(lambda: self._show_progress(None))
         self._show()
         self._show_progress(None)
 
+    @property
+    def _is_busy(self) -> bool:
+        return self._session.running or self._learning.running
+
     def _show_progress(self, share: float | None) -> None:
-        self._progress.setVisible(self._session.running)
+        self._progress.setVisible(self._is_busy)
         self._progress.setRange(0, 0 if share is None else 100)
         self._progress.setValue(round(100 * (share or 0)))
         self._grey_out()
 
     def _grey_out(self) -> None:
         for text in (self.result, self.details, self.warnings):
-            text.setEnabled(not (self._session.running or self._thresholds.dragged))
+            text.setEnabled(not (self._is_busy or self._thresholds.dragged))
 
     def _show(self) -> None:
         session, segmentation = self._session, self._session.segmentation
@@ -45,7 +53,8 @@ class Headline(QWidget):
         saving = "  ·  saved black on white" * session.output.options.invert
         self.details.setText(f"  ·  {segmentation.details()}{saving}" if segmentation else "")
         warnings = " ".join(segmentation.warnings if segmentation else ()).replace(
-            ADVICE, _THUMBNAIL_ADVICE
+            ADVICE, _OWN_ADVICE
         )
+        lesson = self._learning.description if session.history.current.base or not warnings else ""
         # One line keeps its place, so that a warning seldom moves the image from under the brush.
-        self.warnings.setText(f"⚠ {warnings}" if warnings else " ")
+        self.warnings.setText(f"{lesson} {warnings and '⚠'} {warnings}".strip() or " ")

@@ -66,13 +66,20 @@ class AdjustBar(QWidget):
 
 
 class BrushBar(QWidget):
-    """Shown while the brush or the eraser is in hand."""
+    """Shown while a tool that paints is in hand."""
 
     def __init__(self, tools: Tools, actions: Mapping[str, QAction]) -> None:
         super().__init__()
         size = slider("Brush size", 1)
         size.setValue(tools.size)
         size.valueChanged.connect(tools.set_size)
-        fill(self, row(label("Size"), size, button_for(actions["clear edits"])))
-        tools.changed.connect(lambda: self.setVisible(tools.paints))
+        edits, strokes = (button_for(actions[name]) for name in ("clear edits", "clear strokes"))
+        fill(self, row(label("Size"), size, edits, strokes))
+
+        def show() -> None:
+            self.setVisible(tools.paints)
+            edits.setVisible(not tools.teaches)
+            strokes.setVisible(tools.teaches)
+
+        tools.changed.connect(show)
         self.hide()

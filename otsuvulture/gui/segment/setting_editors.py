@@ -25,7 +25,8 @@ def setting_editors(session: Session, names: Iterable[str]) -> dict[str, Editor]
         for name, editor in editors.items():
             settings = session.effective_settings if name in CHOSEN else session.settings
             with QSignalBlocker(editor.widget):
-                editor.show(getattr(settings, name))
+                is_learnt = name == "preset" and settings.classifier
+                editor.show(None if is_learnt else getattr(settings, name))
 
     def show_choice() -> None:
         if session.settings.preset == AUTO:

@@ -7,7 +7,6 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QCheckBox, QComboBox, QToolBar, QToolButton
 
 from otsuvulture.gui.segment.model.frames import Mode
-from otsuvulture.gui.segment.model.tools import Tool
 from otsuvulture.gui.segment.model.workspace import Workspace
 from otsuvulture.gui.segment.setting_editors import setting_editors
 from otsuvulture.gui.widgets.basics import label, named, narrow_combo, title_of
@@ -24,6 +23,8 @@ class SegmentToolBar(QToolBar):
         self.toggleViewAction().setVisible(False)
         self._actions, display = actions, workspace.display
         self.editors = setting_editors(workspace.session, IN_THE_TOOLBAR)
+        if isinstance(presets := self.editors["preset"].widget, QComboBox):
+            presets.setPlaceholderText("learnt")
         self.mode = named(narrow_combo("View"), "View", "How to show the result")
         self.mode.addItems([mode.value for mode in Mode])
         self.mode.textActivated.connect(lambda text: display.set_mode(Mode(text)))
@@ -39,7 +40,8 @@ class SegmentToolBar(QToolBar):
             self.addWidget(editor.widget)
             self.addWidget(label(" "))
         self.addSeparator()
-        self._add(**dict.fromkeys((tool.name for tool in Tool), ""), tune="Tune")
+        self._add(OBJECT="Object", BACKGROUND="Background")
+        self._add(PAN="", REGION="", BRUSH="", ERASER="")
         self._add(undo="", redo="")
         self.addWidget(self.mode)
         self._add(**{"adjust": "", "fit": "", "side panel": ""})

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QLabel, QWidget
 
 from otsuvulture.gui.segment.headline import Headline
 from otsuvulture.gui.segment.image_view import ImageView
-from otsuvulture.gui.segment.model.frames import MARKS
+from otsuvulture.gui.segment.model.frames import MARKS, SCRIBBLES
 from otsuvulture.gui.segment.model.workspace import Workspace
 from otsuvulture.gui.segment.option_bars import AdjustBar, BrushBar
 from otsuvulture.gui.segment.plane_bar import PlaneBar
@@ -50,12 +50,13 @@ class Viewer(QWidget):
 
     def _show_legend(self) -> None:
         swatches = self._display.frame.swatches if self._display.frame else ()
+        marks = SCRIBBLES if self._tools.teaches else MARKS * self._tools.paints
         ink = self.palette().mid().color().name()
         self._legend.setText(
             " ".join(
                 f'<span style="color:{each.colour}; background:{ink}">&#9632;</span>'
                 f"&nbsp;{escape(each.meaning)}"
-                for each in (*swatches, *MARKS * self._tools.paints)
+                for each in (*swatches, *marks)
                 if each.meaning
             )
         )

@@ -104,8 +104,12 @@ class Example:
         return self.within(valid)
 
     def within(self, part: np.ndarray) -> "Example":
-        """Forget the truth outside a part. The copy shares the pipelines, and what they keep."""
-        copy = replace(self, marks=self.marks * part)
+        """Forget the truth outside a part."""
+        return self.marked(self.marks * part)
+
+    def marked(self, marks: np.ndarray) -> "Example":
+        """Give it other marks. The copy shares the pipelines, and what they keep."""
+        copy = replace(self, marks=marks)
         object.__setattr__(copy, "_pipelines", self._pipelines)
         return copy
 

@@ -43,7 +43,7 @@ def learn_classifier(
     fitted: Callable[[], None] = lambda: None,
 ) -> Learnt:
     """Fit to each fold and then to all the examples, calling ``fitted`` after each."""
-    base, channels = _base(examples, plan)
+    base, channels = classifier_base(examples, plan)
     size = sum(each.marks.size for each in examples) * max(1, len(channels) / 3)
     features: dict[Pipeline, Features] = {}
 
@@ -56,15 +56,14 @@ def learn_classifier(
         found = fit(
             list(map(labelled, shown)),
             seed=plan.swarm.seed,
-            stages=1 if is_pointwise or shown[0].is_stroked else 2,
+            stages=1 if is_pointwise else 2,
             is_pointwise=is_pointwise,
             cancel=cancel,
         )
         fitted()
         return base.updated(classifier=found, **plan.fixed)
 
-    # Strokes keep clear of outlines and holes, so they cannot judge a clean-up.
-    free = {n: v for n, v in _CLEANUPS.items() if not (n in plan.fixed or examples[0].is_stroked)}
+    free = {n: v for n, v in _CLEANUPS.items() if n not in plan.fixed}
     cleanups = [dict(zip(free, values, strict=True)) for values in product(*free.values())]
 
     def validated(is_pointwise: bool) -> tuple[float, bool, dict[str, Any]]:
@@ -81,7 +80,7 @@ def learn_classifier(
     return Learnt(settings, float(Scorer(examples, cancel).scores(settings).mean()), left_out)
 
 
-def _base(examples: Sequence[Example], plan: Plan) -> tuple[Settings, tuple[str, ...]]:
+def classifier_base(examples: Sequence[Example], plan: Plan) -> tuple[Settings, tuple[str, ...]]:
     """Give the settings beside the classifier, and the channels that it is to see."""
     first, keywords = examples[0], {"split": examples[0].instances is not None}
     if len(first.images) > 1:

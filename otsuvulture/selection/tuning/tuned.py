@@ -12,6 +12,7 @@ from otsuvulture.selection.tuning.folds import FOLDS, folds_of
 from otsuvulture.selection.tuning.learning import MODELS, Learnt, learn_classifier
 from otsuvulture.selection.tuning.scoring import Scorer
 from otsuvulture.selection.tuning.search import CLASSIFIER, LEARNERS, SETTINGS, Plan, Search
+from otsuvulture.selection.tuning.strokes.learner import StrokeLearner
 from otsuvulture.settings import EXHAUSTIVE, OPTIONS, Settings
 from otsuvulture.settings.definition import NO_PREPROCESSING, in_groups
 from otsuvulture.settings.presets import AUTO
@@ -70,10 +71,11 @@ class Tuned:
     left_out_scores: dict[str, float] = field(default_factory=dict)
 
 
-def plan_of(keywords: Mapping[str, Any], learn: str = "auto") -> Plan:
+def plan_of(keywords: Mapping[str, Any], learn: str = "auto", is_stroked: bool = False) -> Plan:
     """Part the keywords that steer the swarm from those that fix a setting.
 
     A swarm's name chooses who searches. Any other method stays as the one that thresholds.
+    Strokes need no search, so with them such a keyword asks for one of settings alone.
     """
     given = Settings.create(**keywords)
     if given.thresholds:
@@ -94,20 +96,25 @@ def plan_of(keywords: Mapping[str, Any], learn: str = "auto") -> Plan:
         fixed["threshold_factor"] = 1
     preset = given.preset if "preset" in keywords and given.preset != AUTO else None
     fixed = {n: value for n, value in fixed.items() if n != "classifier"}
-    evaluations, learn = given.evaluations or EVALUATIONS, _learner(learn, keywords, given, preset)
-    return Plan({"method": EXHAUSTIVE} | fixed, preset, swarm, evaluations, learn)
+    learn = _learner(learn, keywords, given, preset, is_stroked)
+    if learn == SETTINGS or not is_stroked:
+        fixed.setdefault("method", EXHAUSTIVE)
+    return Plan(fixed, preset, swarm, given.evaluations or EVALUATIONS, learn)
 
 
-def _learner(learn: str, keywords: Mapping[str, Any], given: Settings, preset: str | None) -> str:
+def _learner(
+    learn: str, keywords: Mapping[str, Any], given: Settings, preset: str | None, is_stroked: bool
+) -> str:
     """Rule a classifier out where a setting is given that has no meaning beside one."""
     if learn not in LEARNERS:
         raise InputError(unknown("value of 'learn'", learn, LEARNERS))
     clashes = ["preset"] * bool(preset) + ["method"] * isinstance(given.classic_method, LocalMethod)
     clashes += [n for n in _NOT_WITH_A_CLASSIFIER if getattr(given, n) != OPTIONS[n].default]
+    steering = ["evaluations", "population", *(["method", "parameters"] * given.is_swarm)]
+    steering = [each for each in steering if each in keywords]
     if learn != CLASSIFIER:
-        return SETTINGS if clashes else learn
-    searching = ["evaluations", "population", *(["method", "parameters"] * given.is_swarm)]
-    for name in clashes + [each for each in searching if each in keywords]:
+        return SETTINGS if clashes or (is_stroked and steering) else learn
+    for name in clashes + steering:
         raise InputError(f"'{name}' is for the search of settings; leave it out for a classifier.")
     return learn
 
@@ -123,17 +130,30 @@ def tune_examples(
 
     ``watch`` is given the best so far, at that point and after each evaluation.
     """
-    reading = Settings.create(**{name: plan.fixed[name] for name in _READ if name in plan.fixed})
-    examples = [each.selected(reading) for each in examples]
-    examples = [each for each in examples if each.marks.any()]  # Such as planes without strokes.
+    examples = taking_part(examples, plan)
     if not has_both_classes(examples):
         raise InputError(
             "The truth shows only one class. Masks need both 0 and another value, and strokes both "
             "1 and 2, among the pixels that take part."
         )
+    if plan.learn == SETTINGS or not examples[0].is_stroked:
+        return _Tuning(examples, plan, cancel, progress, watch).run()
+    lesson = StrokeLearner().learn(examples, plan, cancel)
+    scores, fit, none = lesson.left_out_scores(cancel), lesson.fit(), np.empty(0)
+    found, left_out = lesson.settings.keywords(), scores.get(lesson.chosen)
+    return Tuned(found, fit, fit, left_out, none, none, True, lesson.chosen, scores)
+
+
+def taking_part(examples: Sequence[Example], plan: Plan) -> list[Example]:
+    """Drop the truth of left-out pixels, and then the examples without any."""
+    reading = Settings.create(**{name: plan.fixed[name] for name in _READ if name in plan.fixed})
+    examples = [each.selected(reading) for each in examples]
+    examples = [each for each in examples if each.marks.any()]
     if len({frozenset(each.images) for each in examples}) > 1:
         raise InputError("The images differ in their channels; name one with 'channel'.")
-    return _Tuning(examples, plan, cancel, progress, watch).run()
+    if len({each.marks.ndim for each in examples}) > 1:
+        raise InputError("Some of the images are volumes and some are not; give one kind.")
+    return examples
 
 
 class _Tuning:

@@ -141,25 +141,23 @@ def patches(user, tmp_path, rng):
     return green
 
 
-def scribble(user):
-    user.click("Segment/Brush")
-    user.stroke((18, 25), (32, 25))
+def mend(user):
+    user.choose("Segment/Channel", "Channel saturation")
     user.click("Segment/Eraser")
-    user.stroke((55, 25), (102, 25))
+    user.press("Segment/Brush size", Key.Key_End)
+    user.stroke((95, 14), (95, 36))
+    user.click("Segment/Tune the settings")
 
 
-@drives("Segment/", "Tune", "Tune the settings", "Tune from strokes", "Keep best")
-def test_strokes_tune_the_settings(user, qtbot, patches):
-    user.click("Segment/Tune")
-    user.click("Segment/Tune from strokes")
-    assert "needs both kinds" in user.reads()
-    scribble(user)
-    assert (user.mask != patches).mean() > 0.05
+@drives("Segment/", "Tune the settings", "Keep best")
+def test_tuning_can_end_early_and_be_undone(user, qtbot, patches):
+    mend(user)
     tuning = user.window.workspace.tuning
     user.click("Segment/Brush")
-    user.stroke((70, 90), (70, 90))  # No setting agrees with this, so the search goes on.
-    before = user.mask
-    user.click("Segment/Tune from strokes", wait=False)
+    user.press("Segment/Brush size", Key.Key_Home)
+    user.stroke((60, 90), (70, 90))  # No setting agrees with this, so the search goes on.
+    before = user.window.session.settings
+    user.click("Segment/Tune from the mended mask", wait=False)
     qtbot.waitUntil(lambda: tuning.steps[0] > 0, timeout=60_000)
     assert tuning.running
     user.click("Segment/Keep best")
@@ -168,23 +166,17 @@ def test_strokes_tune_the_settings(user, qtbot, patches):
     assert "The settings are applied" in user.reads()
     assert not user.window.segment.tune.convergence.image.isNull()
     user.command("Edit > Undo")
-    assert np.array_equal(user.mask, before)
-    user.click("Segment/Tune the settings")
-    assert not user["Segment/Tune from strokes"].isVisible()
+    assert user.window.session.settings == before
 
 
-@drives("Tools > ", "Tune", "Tune from strokes", "Tune from the mended mask")
+@drives("Tools > ", "Tune from the mended mask")
 @drives("Segment/", "Tune from the mended mask", "Cancel tuning")
 def test_a_mended_mask_tunes_the_settings_unless_that_is_cancelled(user, patches):
     session = user.window.session
-    user.command("Tools > Tune")
-    for source, words in (("strokes", "needs both kinds"), ("the mended mask", "has no edits")):
-        user.command(f"Tools > Tune from {source}")
-        assert words in user.reads()
-    user.choose("Segment/Channel", "Channel saturation")
-    user.click("Segment/Eraser")
-    user.press("Segment/Brush size", Key.Key_End)
-    user.stroke((95, 14), (95, 36))
+    user.command("Tools > Tune from the mended mask")
+    assert "has no edits" in user.reads()
+    user.click("Segment/Tune the settings")
+    mend(user)
     mended, settings = user.mask, session.settings
     assert (mended != patches).mean() < 0.03
     user.click("Segment/Tune from the mended mask", wait=False)
@@ -195,23 +187,9 @@ def test_a_mended_mask_tunes_the_settings_unless_that_is_cancelled(user, patches
     assert (user.mask != mended).mean() < 0.02
 
 
-@pytest.mark.parametrize("source", ["strokes", "mended mask"])
-def test_the_toolbars_tune_starts_from_the_edits_there_are(user, patches, source):
-    user.click("Segment/Tune")
-    assert "press Tune again" in user.window.statusBar().currentMessage()
-    if source == "strokes":
-        scribble(user)
-    else:
-        user.stroke((18, 25), (32, 25))
-    user.click("Segment/Tune")
-    assert f"Dice on the {source}" in user.reads()
-    assert "The settings are applied" in user.reads()
-
-
 def test_what_is_set_while_tune_runs_stays_set(user, patches):
-    user.click("Segment/Tune")
-    scribble(user)
-    user.click("Segment/Tune from strokes", wait=False)
+    mend(user)
+    user.click("Segment/Tune from the mended mask", wait=False)
     user.click("Segment/Split")
     assert user.window.session.settings.split
     assert (user.mask != patches).mean() < 0.02

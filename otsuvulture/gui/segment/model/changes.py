@@ -10,12 +10,14 @@ from otsuvulture.gui.segment.model.source import Contents
 from otsuvulture.io.layout import conversion
 from otsuvulture.selection.auto import automatic
 from otsuvulture.settings import OPTIONS, Settings
-from otsuvulture.settings.definition import NO_PREPROCESSING
+from otsuvulture.settings.definition import NO_PREPROCESSING, in_groups
 from otsuvulture.settings.measures import pixel_size
 from otsuvulture.settings.presets import AUTO
 
 RESCALING = {"channel", "preset", "classifier", *NO_PREPROCESSING}
 """These move the values that thresholds are measured in."""
+# An image goes on following what is learnt when these are changed, and keeps their values.
+_BESIDE_A_LESSON = {*in_groups("search", "cleanup", "input"), "method"} - {"channel", "classifier"}
 
 
 def changed(state: State, effective: Settings, values: dict[str, Any]) -> State:
@@ -26,11 +28,37 @@ def changed(state: State, effective: Settings, values: dict[str, Any]) -> State:
     if "preset" in values:
         # What a suggestion has set belongs to its own preset.
         base = automatic(base) if values["preset"] == AUTO or is_suggestion else base
-        is_suggestion = False
+        values, is_suggestion = {"classifier": None, **values}, False
     elif values.get("thresholds"):
         # Thresholds mean something only with the preprocessing that they were set on.
         base, is_suggestion = effective, is_suggestion or base.preset == AUTO
-    return replace(state, settings=base.updated(**values), is_suggestion=is_suggestion)
+    own = state.base.updated(**values) if state.base and values.keys() <= _BESIDE_A_LESSON else None
+    return replace(state, settings=base.updated(**values), is_suggestion=is_suggestion, base=own)
+
+
+def untaught(state: State) -> Settings:
+    """Give ``auto``, with all that the user has set beside it."""
+    return state.base or automatic(state.settings)
+
+
+def taught(base: Settings, lesson: Settings) -> Settings:
+    """Put what strokes have taught in the place of ``auto``."""
+    if lesson.classifier and lesson.classifier.is_volume and not base.volume:
+        return base
+    own = {name: value for name, value in base.explicit().items() if name in _BESIDE_A_LESSON}
+    return lesson.updated(**own)
+
+
+def follow(history: History, lesson: Settings | None, keep: bool) -> None:
+    """Make an image follow a new lesson, if it is on ``auto`` and was not mended.
+
+    With no lesson left, a follower goes back to ``auto``, unless it is to ``keep`` its settings.
+    """
+    state = history.current
+    if lesson is None and state.base:
+        history.amend(settings=state.settings if keep else state.base, base=None)
+    elif lesson and state.settings.preset == AUTO and not (state.base or state.strokes):
+        history.amend(base=automatic(state.settings), is_suggestion=False)
 
 
 def searching_again(history: History) -> State:
@@ -49,7 +77,7 @@ def inherited(state: State, loaded: Mapping[str, Any]) -> Settings:
 
     The ``loaded`` values came from a settings file or from Tune, and so are not one image's.
     """
-    settings = automatic(state.settings) if state.is_suggestion else state.settings
+    settings = state.base or (automatic(state.settings) if state.is_suggestion else state.settings)
     own = (n for n in ("channel", "spacing") if (n, getattr(settings, n)) not in loaded.items())
     return _without(settings, "thresholds", "region", "roi", *own)
 

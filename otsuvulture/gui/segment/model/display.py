@@ -89,7 +89,7 @@ class Display:
             self.prepared,
             self._thresholds.dragged,
             self._tools.strokes,
-            self._tools.paints,
+            self._tools.shown,
             self._objects.on_view,
         )
         self._worker.submit(

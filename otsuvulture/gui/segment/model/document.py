@@ -23,13 +23,17 @@ class Document:
     contents: Contents | None = None
     truths: dict[int, Path] = field(default_factory=dict)
     """By plane: one plane's true mask says nothing about another."""
+    saved_scribbles: tuple[Stroke, ...] = ()
+    """Those with which its mask or the settings were last saved, or a batch was run."""
     _saved: dict[int, list[Stroke]] = field(default_factory=dict)
 
     @property
     def unsaved_planes(self) -> set[int]:
-        """The indices of the planes whose edits are not those that were last saved."""
-        edits = _by_plane(self.history.current.strokes)
-        return {index for index, strokes in edits.items() if strokes != self._saved.get(index)}
+        """The indices of the planes whose edits or scribbles are not those last saved."""
+        state = self.history.current
+        edits = _by_plane(state.strokes)
+        unsaved = {each.plane for each in state.scribbles if each not in self.saved_scribbles}
+        return unsaved | {n for n, strokes in edits.items() if strokes != self._saved.get(n)}
 
     def note_saved(self, strokes: Iterable[Stroke], planes: Iterable[int]) -> None:
         """Remember the edits with which some planes' masks were saved."""

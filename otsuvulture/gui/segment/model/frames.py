@@ -25,6 +25,7 @@ SELECTED = "#ff40ff"
 
 _LIME, _BLACK, _WHITE = "#6ee000", "#000000", "#ffffff"
 _CYAN = f"#{bytes(OVER_COLOUR).hex()}"
+_UNSURE_PROBABILITY, _UNSURE_LEVELS = 0.45, 12  # To either side; set by eye.
 _AVERAGED_TYPES = (np.uint8, np.uint16, np.int16, np.float32, np.float64)
 
 
@@ -38,6 +39,7 @@ class Mode(Enum):
     CLASSES = "Classes"
     DIFFERENCE = "Difference from exact"
     ERRORS = "Errors against true mask"
+    UNSURE = "Where it is unsure"
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,7 @@ class Swatch:
 _TRANSPARENT = Swatch(None)
 MARKS = (_TRANSPARENT, Swatch(BLUE, "erased"), Swatch(_LIME, "painted"), Swatch(SELECTED))
 """What the values of a frame's ``marks`` mean: those of strokes, and the selected object."""
+SCRIBBLES = (Swatch(BLUE, "shown as background"), Swatch(_LIME, "shown as object"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,8 +68,9 @@ class Look:
     prepared: bool = False
     dragged: Pairs = ()
     strokes: tuple[Stroke, ...] = ()
-    """Those on this plane; the last may still be growing."""
-    shows_strokes: bool = False
+    """The edits on this plane; the last may still be growing."""
+    shown: tuple[Stroke, ...] = ()
+    """The strokes that are drawn: those edits, or scribbles."""
     selected: tuple[np.ndarray, int] | None = None
     """The plane's numbered objects, and one's number."""
 
@@ -91,12 +95,13 @@ class FrameRenderer:
     def render(self, picture: Picture, segmentation: Segmentation | None, look: Look) -> Frame:
         """Show the result or, while thresholds are dragged, what they give before clean-up."""
         shown = self._shown(picture, segmentation, look)
-        marks = self._marks(look, shown.shape[:2])
+        marks = self._marks(look.strokes, look.area, shown.shape[:2])
         codes: np.ndarray = np.zeros(shown.shape[:2], np.uint8)
         swatches: tuple[Swatch, ...] = (_TRANSPARENT,)
         if segmentation is not None:
             codes, swatches = _encode(segmentation, look, *self._masks(segmentation, look, marks))
-        marks = marks if look.shows_strokes else None
+        if look.shown != look.strokes:
+            marks = self._marks(look.shown, look.area, shown.shape[:2])
         if look.selected:
             is_selected = look.selected[0][look.area.slices] == look.selected[1]
             marks = np.where(is_selected, np.uint8(len(MARKS) - 1), 0 if marks is None else marks)
@@ -112,20 +117,22 @@ class FrameRenderer:
         values = get("values", (picture, area), lambda: _downsampled(picture.image.pixels, area))
         return get("shown", (picture, area, look.limits), lambda: _stretched(values, look.limits))
 
-    def _marks(self, look: Look, shape: tuple[int, ...]) -> np.ndarray | None:
-        if not look.strokes:
+    def _marks(
+        self, strokes: tuple[Stroke, ...], area: Area, shape: tuple[int, ...]
+    ) -> np.ndarray | None:
+        if not strokes:
             return None
-        area, earlier = look.area, look.strokes[:-1]
+        earlier = strokes[:-1]
 
-        def drawn(marks: np.ndarray, *strokes: Stroke) -> np.ndarray:
-            for stroke in strokes:
+        def drawn(marks: np.ndarray, *added: Stroke) -> np.ndarray:
+            for stroke in added:
                 stroke.draw(marks, (area.left, area.top), area.stride)
             return marks
 
         kept = self._latest.get(
             "marks", (earlier, area), lambda: drawn(np.zeros(shape, np.uint8), *earlier)
         )
-        return drawn(kept.copy(), look.strokes[-1])
+        return drawn(kept.copy(), strokes[-1])
 
     def _masks(
         self, segmentation: Segmentation, look: Look, marks: np.ndarray | None
@@ -177,6 +184,9 @@ def _encode(
             return mask.view(np.uint8) + edge_pixels(objects), swatches
         case Mode.OUTLINE:
             return edge_pixels(objects), (_TRANSPARENT, Swatch(ink, "outline"))
+        case Mode.UNSURE:
+            swatches = _TRANSPARENT, Swatch(ink, "object", blends=True), Swatch(YELLOW, "unsure")
+            return np.where(_unsure(segmentation, look), np.uint8(2), mask), swatches
         case Mode.CLASSES:
             colours = (_BLACK, *SERIES[1 : settings.classes - 1], YELLOW)
             marks = [" (object)" * (n in settings.object_classes) for n in range(settings.classes)]
@@ -194,6 +204,16 @@ def _encode(
             return codes, (Swatch(_BLACK), *wrong, Swatch(_WHITE, "found"))
         case _:
             return mask, (Swatch(_BLACK, "background"), Swatch(_WHITE, "object"))
+
+
+def _unsure(segmentation: Segmentation, look: Look) -> np.ndarray:
+    """Mark a classifier's probabilities near a half, or else the levels near a threshold."""
+    result, levels = segmentation.result, segmentation.preprocessed.levels[look.area.slices]
+    if result.settings.classifier:
+        return np.asarray(abs(levels - np.float32(127.5)) < _UNSURE_PROBABILITY * 255)
+    pairs = () if result.report.is_local else look.dragged or result.report.chosen.pairs
+    near = [abs(np.arange(256) - s) <= _UNSURE_LEVELS for s, _ in pairs]
+    return np.asarray(np.any([np.zeros(256, bool), *near], axis=0)[levels])
 
 
 def _compare(mask: np.ndarray, other: np.ndarray) -> np.ndarray:

@@ -1,6 +1,7 @@
 """What can be undone of the work on one image."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 from otsuvulture.postprocess.edits import Stroke
 from otsuvulture.settings import Settings
@@ -14,13 +15,17 @@ class State:
     strokes: tuple[Stroke, ...] = ()
     is_suggestion: bool = False
     """Whether the preset is one that ``auto`` proposed for this image, and so for no other."""
+    scribbles: tuple[Stroke, ...] = ()
+    """The strokes that are learnt from. Unlike the edits, they do not lie over the mask."""
+    base: Settings | None = None
+    """While the settings follow what is learnt: ``auto``, with what the user has set beside it."""
 
 
 class History:
     """The current state, the ones before it, and the ones that were undone."""
 
-    def __init__(self, settings: Settings) -> None:
-        self.current = State(settings)
+    def __init__(self, settings: Settings, follows: bool = False) -> None:
+        self.current = State(settings, base=settings if follows else None)
         self.past: list[State] = []
         self.future: list[State] = []
 
@@ -29,6 +34,10 @@ class History:
         self.past.append(self.current)
         self.current = state
         self.future.clear()
+
+    def amend(self, **changes: Any) -> None:
+        """Change the current state, without a step to undo."""
+        self.current = replace(self.current, **changes)
 
     def undo(self) -> None:
         """Go one state back, if there is one."""
@@ -46,10 +55,11 @@ class History:
         if settings == self.current.settings:
             return False
         if earlier := [each for each in self.past if each.settings == settings]:
-            if self.past[-1].strokes == self.current.strokes:
+            strokes, scribbles = self.current.strokes, self.current.scribbles
+            if (self.past[-1].strokes, self.past[-1].scribbles) == (strokes, scribbles):
                 self.current = self.past.pop()
             else:
-                self.current = replace(earlier[-1], strokes=self.current.strokes)
+                self.current = replace(earlier[-1], strokes=strokes, scribbles=scribbles)
         elif any(each.settings == settings for each in self.future):
             self.redo()
         else:

@@ -92,6 +92,7 @@ class Segmentation:
         settings = self.result.settings
         is_changed = bool(settings.explicit().keys() & {*CHOSEN, "threshold_factor"})
         own = f"{settings.preset} preset{', with changes' * is_changed}"
+        own = "classifier" if settings.classifier else own
         facts = [f"auto chose {self.result.reading}" if self.result.reading else own]
         if settings.thresholds:
             facts.append("threshold set by hand")
@@ -176,6 +177,7 @@ class Segmenter(Stack):
         runner, block = self.runner(request), self.block(request)
 
         def run() -> tuple[Result, Result | None]:
+            runner.pipeline(block, request.settings).keeps_features = True
             result = runner.run(block, request.settings, cancel, progress)
             if not (result.report.missed or (result.report.is_local and result.report.exact)):
                 return result, result if result.report.exact else None

@@ -50,6 +50,8 @@ class Session:
         self._previous = FIRST_SETTINGS
         self.loaded: dict[str, Any] = {}
         """The values of the settings file that was loaded last, and the channel that Tune found."""
+        self.lesson: Settings | None = None
+        """What the scribbles on all images have taught."""
         self.running = False
         self.output = Output()
 
@@ -73,6 +75,17 @@ class Session:
     def settings(self) -> Settings:
         """The current settings."""
         return self.history.current.settings
+
+    @property
+    def base(self) -> Settings:
+        """What a scribble here would be learnt beside. Of a file's channels, it is on one."""
+        base, contents = (
+            changes.untaught(self.history.current),
+            self.document and self.document.contents,
+        )
+        if self.picture and self.picture.plane.channel and contents and len(contents.channels) > 1:
+            return base.updated(channel=self.picture.plane.channel)
+        return base
 
     @property
     def request(self) -> Request | None:
@@ -136,8 +149,9 @@ class Session:
         if document is not self.document:
             self.selected.emit()
             if document is not None and document.is_unseen:
-                self._previous = self.settings
-                document.history = History(changes.inherited(self.history.current, self.loaded))
+                state = self.history.current
+                self._previous = state.base or state.settings
+                document.history = History(changes.inherited(state, self.loaded), bool(state.base))
             self.document = document
             self._fall_back_on([document] if document else [])
             self._shown_request = self.segmentation = None
@@ -190,12 +204,31 @@ class Session:
 
     def adopt(self, settings: Settings, *, is_suggestion: bool = False) -> None:
         """Replace all the settings, as one step to undo."""
-        self._record(replace(self.history.current, settings=settings, is_suggestion=is_suggestion))
+        state = replace(self.history.current, is_suggestion=is_suggestion, base=None)
+        self._record(replace(state, settings=settings))
 
     def paint(self, stroke: Stroke) -> None:
         """Add a stroke of the brush or the eraser."""
         state = self.history.current
         self._record(replace(state, strokes=(*state.strokes, stroke)))
+
+    def scribble(self, stroke: Stroke) -> None:
+        """Add a stroke to learn from. The image then follows what is learnt."""
+        state = replace(self.history.current, is_suggestion=False, base=self.base)
+        self._record(replace(state, scribbles=(*state.scribbles, stroke)))
+
+    def clear_scribbles(self) -> None:
+        """Drop those of all images. Each has its own step to undo."""
+        for history in (each.history for each in self.documents if each.history.current.scribbles):
+            history.record(replace(history.current, scribbles=()))
+        self._refresh()
+
+    def teach(self, lesson: Settings | None, keep: bool = False) -> None:
+        """Hand a new lesson, or the end of the last, to the images that follow it."""
+        self.lesson = lesson
+        for each in self.documents:
+            changes.follow(each.history, lesson, keep)
+        self._refresh(by_user=False)
 
     def clear_edits(self) -> None:
         """Drop the strokes on all planes of the image."""
@@ -213,7 +246,7 @@ class Session:
 
     def _record(self, state: State) -> None:
         current = self.history.current
-        if (state.settings, state.strokes) != (current.settings, current.strokes):
+        if replace(state, is_suggestion=current.is_suggestion) != current:
             self.history.record(state)
             self._refresh()
 
@@ -240,8 +273,11 @@ class Session:
         latest = dict.fromkeys(documents)
         self._fallbacks = [*(each for each in self._fallbacks if each not in latest), *latest]
 
-    def _refresh(self) -> None:
-        self._workers.moved_on.emit()
+    def _refresh(self, by_user: bool = True) -> None:
+        if by_user:
+            self._workers.moved_on.emit()
+        if self.lesson and (base := self.history.current.base):
+            self.history.amend(settings=changes.taught(base, self.lesson))
         self.settings_changed.emit()
         request, document, segmenter = self.request, self.document, self._segmenter
         self._set_running(request is not None)
@@ -289,8 +325,10 @@ class Session:
         """Fit inherited settings to a new image, and say what it does not take over."""
         if document.history.past:
             return ""
-        document.history = History(changes.adapted(self.settings, contents, self.loaded))
-        names = ", ".join(changes.left_behind(self._previous, self.settings))
+        state = document.history.current
+        settings = changes.adapted(state.base or state.settings, contents, self.loaded)
+        document.history = History(settings, bool(state.base))
+        names = ", ".join(changes.left_behind(self._previous, settings))
         return names and f"{document.source.name} does not take over the last image's {names}."
 
     def _show_early(self, picture: Picture) -> None:

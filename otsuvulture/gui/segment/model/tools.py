@@ -21,11 +21,14 @@ class Tool(Enum):
 
     PAN = "Pan and pick"
     REGION = "Draw region"
+    OBJECT = "Show the object"
+    BACKGROUND = "Show the background"
     BRUSH = "Brush"
     ERASER = "Eraser"
 
 
-_MARKS = {Tool.BRUSH: OBJECT, Tool.ERASER: BACKGROUND}
+_SCRIBBLES = {Tool.OBJECT: OBJECT, Tool.BACKGROUND: BACKGROUND}
+_MARKS = {Tool.BRUSH: OBJECT, Tool.ERASER: BACKGROUND, **_SCRIBBLES}
 
 
 class Tools:
@@ -46,8 +49,13 @@ class Tools:
 
     @property
     def paints(self) -> bool:
-        """Whether the tool is the brush or the eraser."""
+        """Whether the tool makes strokes."""
         return self.tool in _MARKS
+
+    @property
+    def teaches(self) -> bool:
+        """Whether those are scribbles, which are learnt from, and not edits."""
+        return self.tool in _SCRIBBLES
 
     @property
     def is_held(self) -> bool:
@@ -56,10 +64,15 @@ class Tools:
 
     @property
     def strokes(self) -> tuple[Stroke, ...]:
-        """Those on the plane on view, with the one that is being made."""
-        picture = self._session.picture
-        every = *self._session.history.current.strokes, *filter(None, [self._stroke])
-        return tuple(each for each in every if picture and each.plane == picture.plane.index)
+        """The edits on the plane on view, with the one that is being made."""
+        return self._on_view(self._session.history.current.strokes, not self.teaches)
+
+    @property
+    def shown(self) -> tuple[Stroke, ...]:
+        """The strokes of the tool's own kind, likewise."""
+        if self.teaches:
+            return self._on_view(self._session.history.current.scribbles, True)
+        return self.strokes if self.paints else ()
 
     def choose(self, tool: Tool) -> None:
         """Take up a tool."""
@@ -69,7 +82,7 @@ class Tools:
         self.chosen.emit()
 
     def set_size(self, size: int) -> None:
-        """Set the width of the brush and the eraser."""
+        """Set the width of strokes."""
         self.size = size
         self.changed.emit()
 
@@ -103,7 +116,7 @@ class Tools:
         held, stroke, area = self._held, self._stroke, self.rubber
         self._held = self._stroke = self.rubber = None
         if stroke and _overlaps_image(stroke, *self.viewport.image):
-            self._session.paint(stroke)
+            (self._session.scribble if self.teaches else self._session.paint)(stroke)
         elif area and self._has_moved and area.right > area.left and area.bottom > area.top:
             size = area.right - area.left, area.bottom - area.top
             self._session.change(region=(area.left, area.top, *size))
@@ -116,6 +129,13 @@ class Tools:
         tool = self.tool if self._held else Tool.PAN
         self._held = self._stroke = self.rubber = None
         self.choose(tool)
+
+    def _on_view(self, strokes: tuple[Stroke, ...], is_growing: bool) -> tuple[Stroke, ...]:
+        picture, every = (
+            self._session.picture,
+            (*strokes, *filter(None, [self._stroke] * is_growing)),
+        )
+        return tuple(each for each in every if picture and each.plane == picture.plane.index)
 
     def _pixel(self, point: Point) -> tuple[int, int]:
         x, y = self.viewport.to_image(*point)

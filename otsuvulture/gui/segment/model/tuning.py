@@ -1,4 +1,4 @@
-"""Tuning the settings on the edits of the image on view."""
+"""Tuning the settings on the mended mask of the image on view."""
 
 from dataclasses import replace
 from functools import partial
@@ -11,7 +11,6 @@ from otsuvulture.gui.segment.model.segmentation import Segmenter
 from otsuvulture.gui.segment.model.session import Session
 from otsuvulture.gui.segment.model.stack import Request
 from otsuvulture.gui.workers import Job, Workers
-from otsuvulture.postprocess.edits import BACKGROUND, OBJECT, stroke_marks
 from otsuvulture.selection.auto import automatic
 from otsuvulture.selection.tuning.examples import Example
 from otsuvulture.selection.tuning.tuned import Tuned, plan_of, tune_examples
@@ -33,7 +32,7 @@ class Tuning:
     def __init__(self, session: Session, workers: Workers) -> None:
         self._session, self._workers, self._worker = session, workers, workers.worker()
         self._stop_early = Flag()
-        self.running, self.from_strokes = False, True
+        self.running = False
         self.steps = 0, 0
         """How many are done, of how many."""
         self.best: Tuned | None = None
@@ -41,16 +40,12 @@ class Tuning:
         self._document: Document | None = None
         session.documents_changed.connect(self._forget)
 
-    def start(self, *, from_strokes: bool) -> None:
-        """Learn from the strokes alone, or from the whole mask of each plane that has some."""
+    def start(self) -> None:
+        """Learn from the whole mask of each plane that has edits."""
         document = self._session.document
-        marks = {each.mark for each in self._session.history.current.strokes}
-        if document is None or not marks or (from_strokes and marks != {BACKGROUND, OBJECT}):
+        if document is None or not document.history.current.strokes:
             self._workers.failed.emit(
-                "Tuning from strokes needs both kinds; paint on the object with the brush, and "
-                "on the background with the eraser."
-                if from_strokes
-                else "The mask has no edits to learn from; mend it with the brush or the eraser."
+                "The mask has no edits to learn from; mend it with the brush or the eraser."
             )
             return
         request, stop_early = document.request, Flag()
@@ -64,7 +59,7 @@ class Tuning:
 
         def work(job: Job) -> Settings:
             tuned = tune_examples(
-                _examples(request, from_strokes, job.cancelled),
+                _examples(request, job.cancelled),
                 plan,
                 lambda: job.cancelled() or stop_early.is_set(),
                 lambda *steps: job.send(self._count, steps),
@@ -79,7 +74,7 @@ class Tuning:
 
         self._workers.moved_on.emit()
         self._worker.submit(work, partial(self._finish, document, request.settings), self._fail)
-        self._stop_early, self.from_strokes, self.steps = stop_early, from_strokes, (0, 0)
+        self._stop_early, self.steps = stop_early, (0, 0)
         self.running, self.best, self._document = True, None, document
         self.changed.emit()
 
@@ -115,7 +110,9 @@ class Tuning:
             self._session.adopt(settings)
         else:
             history = document.history
-            history.record(replace(history.current, settings=settings, is_suggestion=False))
+            history.record(
+                replace(history.current, settings=settings, is_suggestion=False, base=None)
+            )
             self._workers.informed.emit(f"Tuned the settings of {document.source.name}")
             self.best = None
         self.changed.emit()
@@ -125,20 +122,14 @@ class Tuning:
         self._workers.failed.emit(sentence)
 
 
-def _examples(request: Request, from_strokes: bool, cancel: Cancel) -> list[Example]:
+def _examples(request: Request, cancel: Cancel) -> list[Example]:
     """Make an example of each plane or volume that has strokes, as ``auto`` would read it."""
     segmenter, examples = Segmenter(), []
     free = replace(request, settings=automatic(request.settings))
     for block in segmenter.runner(free).blocks:
-        if not (strokes := [each for each in request.strokes if each.plane in block.indices]):
-            continue
-        image = block.read()
-        if from_strokes:
-            truth = stroke_marks(strokes, block.indices, image.shape)
-        else:
+        if any(each.plane in block.indices for each in request.strokes):
             truth = segmenter.segment(replace(request, plane=block.numbers[0]), cancel).whole.mask
-        kind = "strokes" if from_strokes else "masks"
-        examples.append(Example.of(request.source.name, {None: image}, truth, kind))
+            examples.append(Example.of(request.source.name, {None: block.read()}, truth, "masks"))
     if not examples:
         raise InputError("The edits are on another channel; choose that one, or paint on this.")
     return examples

@@ -1,6 +1,7 @@
 """The models of the Segment tab, made in the order in which they must hear of a change."""
 
 from otsuvulture.gui.segment.model.display import Display
+from otsuvulture.gui.segment.model.learning import Learning
 from otsuvulture.gui.segment.model.objects import Objects
 from otsuvulture.gui.segment.model.saves import Saves
 from otsuvulture.gui.segment.model.session import Session
@@ -22,5 +23,6 @@ class Workspace:
         self.tools = Tools(session, viewport, self.objects)
         self.display = Display(session, workers, self.thresholds, self.objects, self.tools)
         self.suggestions = Suggestions(session, workers)
+        self.learning = Learning(session, self.tools, workers)
         self.tuning = Tuning(session, workers)
         self.saves = Saves(workers)

@@ -1,0 +1,1 @@
+"""Learning from strokes: grids of the stroked planes > cues > weak labels > settings."""
