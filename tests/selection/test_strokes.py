@@ -82,7 +82,7 @@ def test_the_left_out_score_shows_strokes_that_cannot_be_told_apart():
     marks = strokes((0, 3, 6), (1, 5, 8), [(40, 40), (120, 80), (80, 40)])
     assert ov.tune([picture("middle")], strokes=[marks]).left_out_score > 0.9
     alike = ov.tune([picture("plain")], strokes=[marks])
-    assert alike.left_out_score < 0.75
+    assert alike.left_out_score < 0.8  # Calling all six discs object gives 6 / 8.
 
 
 def test_each_class_may_be_shown_on_an_image_of_its_own():
