@@ -142,7 +142,6 @@ _EDITS = {
         ("noise floor", "return min(", "return min(0, "),
         ("floor under the objects", "share * typical", "1e30"),
         ("higher floor if sparse", "found.is_sparse", "False"),
-        ("floor in a crowd", "NOISE_TAIL * texture", "1e30"),
     ],
     "tone.stretched_range": [
         ("stretch from above the noise", "MIN_OBJECT_SNR * spread", "1e30"),

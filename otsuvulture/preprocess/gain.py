@@ -1,6 +1,5 @@
 """The factor on each place's contrast: shading correction and local contrast normalisation."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,8 +32,6 @@ class Gain:
     level_range: tuple[float, float] = (0, 0)
     erased: float = 0
     """The share of the visible marks that were dropped as faint."""
-    texture: float = math.inf
-    """The usual contrast of the background's peaks."""
 
 
 def estimate_gain(
@@ -63,7 +60,7 @@ def estimate_gain(
         factors = factors * is_kept.astype(np.float32)
         erased = documents.erased_share(local, contrast, is_kept & (normalised > 0.5), typical)
     low, high = tone.clipped_range(contrast, normalised, texture / typical, grid.reach)
-    return Gain(factors, typical, (low * typical, high * typical), erased, texture)
+    return Gain(factors, typical, (low * typical, high * typical), erased)
 
 
 def shading_gain(

@@ -153,7 +153,7 @@ def estimate(
         gain = estimate_gain(local, shading, steps, least, chroma)
     if is_clipped:
         ends = gain.level_range
-        floor = tone.noise_floor(found, typical=gain.typical, texture=gain.texture)
+        floor = tone.noise_floor(found, typical=gain.typical)
     elif steps.tone == "off":
         extremes = grid.peak - grid.local_range, grid.peak
         low, high = ((each - background) * gain.factors for each in extremes)

@@ -44,8 +44,7 @@ def clipped_range(
     return float(weight * start * peak), float(CLIP_AT + weight * (end * peak - CLIP_AT))
 
 
-def noise_floor(found: ContrastStatistics, *, typical: float, texture: float) -> float:
+def noise_floor(found: ContrastStatistics, *, typical: float) -> float:
     """Give the contrast up to which noise is set to 0, lest Otsu's criterion split it."""
     tail, share = (NOISE_TAIL, 0.5) if found.is_sparse else (1, NOISE_FLOOR)
-    # In a crowd, dim objects pass for the background's spread, but not for its texture.
-    return min(tail * found.spread, share * typical, NOISE_TAIL * texture)
+    return min(tail * found.spread, share * typical)

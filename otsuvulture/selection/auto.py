@@ -11,7 +11,12 @@ from otsuvulture.errors import Cancel
 from otsuvulture.pipeline import Pipeline
 from otsuvulture.preprocess.channels import is_mixed, luma
 from otsuvulture.preprocess.valid import NoPixelsError
-from otsuvulture.selection.candidates import BINARY_CANDIDATES, Candidate, candidates
+from otsuvulture.selection.candidates import (
+    BINARY_CANDIDATES,
+    MULTILEVEL_PRESETS,
+    Candidate,
+    candidates,
+)
 from otsuvulture.selection.content import FAIR_SHARE, representative_planes
 from otsuvulture.selection.ranking import Ranking, shipped
 from otsuvulture.selection.trials import Trials, run_trials, views_of
@@ -61,7 +66,7 @@ class Choice:
 def automatic(settings: Settings) -> Settings:
     """Give ``auto`` a free hand again. A file's own channel and a typed size limit stay."""
     kept = {"channel": not is_mixed(settings.channel), "min_size": settings.min_size != SPECKS}
-    kept["check"] = settings.preset != "stained"  # A candidate of that preset switches it on.
+    kept["check"] = settings.preset not in MULTILEVEL_PRESETS  # Their candidates switch it on.
     dropped = {"preset", "classifier", "thresholds", "threshold_factor", "object_size", *CHOSEN}
     given = {n: v for n, v in settings.explicit().items() if kept.get(n, n not in dropped)}
     return Settings.create(preset=AUTO, **given)

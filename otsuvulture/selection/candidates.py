@@ -77,6 +77,7 @@ BINARY_CANDIDATES = {
     side: _ink(f"the {side}er of two values", "plain", {"window": 1, "foreground": side})
     for side in LUMA_CANDIDATES
 }
+MULTILEVEL_PRESETS = {each.preset for each in LUMA_CANDIDATES["dark"] if each.is_multilevel}
 FAMILIES = tuple(dict.fromkeys(each.family for each in LUMA_CANDIDATES["dark"] + COLOUR_CANDIDATES))
 
 

@@ -55,9 +55,9 @@ def test_only_clean_uniform_objects_raise_the_clipped_range(peaks, texture, low)
 
 
 @pytest.mark.parametrize(
-    ("spread", "is_sparse", "texture", "floor"),
-    [(5, False, 99, 5), (5, True, 99, 10), (80, False, 99, 30), (80, True, 99, 50), (80, 0, 4, 8)],
+    ("spread", "is_sparse", "floor"),
+    [(5, False, 5), (5, True, 10), (80, False, 30), (80, True, 50)],
 )
-def test_the_noise_floor_stays_under_the_objects(spread, is_sparse, texture, floor):
+def test_the_noise_floor_stays_under_the_objects(spread, is_sparse, floor):
     found = ContrastStatistics(0, spread, 100, is_sparse)
-    assert noise_floor(found, typical=100, texture=texture) == pytest.approx(floor)
+    assert noise_floor(found, typical=100) == pytest.approx(floor)
