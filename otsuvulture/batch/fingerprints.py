@@ -26,6 +26,14 @@ def of_settings(settings: Settings, options: OutputOptions) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
+def changed_since(then: str, now: str, time_ns: int) -> bool:
+    """Tell from two results of ``of_work`` whether a file has another size, or a newer date."""
+    if not (then and now):
+        return False
+    (size, date), (new_size, new_date) = (map(int, each.split()[1:3]) for each in (then, now))
+    return size != new_size or (date != new_date and new_date >= time_ns)
+
+
 def of_work(location: str, settings_fingerprint: str) -> str:
     """Add a file's size and times; empty if it cannot be reached.
 

@@ -20,8 +20,11 @@ from otsuvulture.settings import Settings
 from otsuvulture.settings.output import OutputOptions
 
 _MASK_KINDS = ("mask", "labels", "instances")
-"""The outputs that people correct by hand. An edited one stays in place until ``overwrite``."""
-_EDITED = "{name} was edited by hand and is kept; the tables are of the mask before that edit."
+"""The outputs that people correct by hand. An edited one stays until its input changes."""
+_EDITED = (
+    "{name} was edited by hand and is kept in place of a new one, which --overwrite writes; the "
+    "tables do not measure that edit."
+)
 
 
 class BatchState:
@@ -41,11 +44,8 @@ class BatchState:
         owners = {name: entry.input for name, entry in record.entries.items()}
         inputs = _as_recorded(inputs, set(owners.values()))
         self.inputs, self._folder, self._record, self._kinds = inputs, folder, record, kinds
-        self._output, self._overwrite, self._max_pixels = (
-            folder.path,
-            overwrite,
-            settings.max_pixels,
-        )
+        self._output, self._max_pixels = folder.path, settings.max_pixels
+        self._overwrite = overwrite
         protected = {*(each.location for each in inputs), *owners.values()}
         if settings.roi is not None:
             protected.add(str(Path(settings.roi).resolve()))
@@ -61,6 +61,7 @@ class BatchState:
         # Taken before any input is read: one that changes meanwhile is done again next time.
         shared = fingerprints.of_settings(settings, options)
         self._fingerprints = {each: fingerprints.of_work(each.location, shared) for each in inputs}
+        self._earlier = {each: self._entry(each).fingerprint for each in inputs}
         self.skipped = {each: None for each in inputs if not overwrite and self._is_done(each)}
         self._written: set[Input] = set()
         self.pending = [each for each in inputs if each not in self.skipped]
@@ -105,7 +106,13 @@ class BatchState:
         if not result.outputs:
             return
         # Looked for only now, since a mask may be edited while the batch runs.
-        edited = [] if self._overwrite else self._edited_masks(source)
+        edited, states = [], (self._earlier[source], self._fingerprints[source])
+        for ending in self._edited_masks(source):
+            path = self.path(source, ending)
+            if self._overwrite or fingerprints.changed_since(*states, path.stat().st_mtime_ns):
+                self._folder.back_up(path)
+            else:
+                edited.append(ending)
         endings = (end for end in result.outputs if kind_of(end) not in map(kind_of, edited))
         self._folder.place({self.path(source, end): Path(prefix + end) for end in endings})
         flush_folder(Path(prefix).parent)

@@ -101,7 +101,7 @@ class OutputFolder:
         self._append([self._name(path) for path in files])
         for path, partial in files.items():
             if present[path] not in self._checksums[self._name(path)] and _holds_data(path):
-                self._back_up(path)
+                self.back_up(path)
             replace_file(partial, path)
             self._checksums[self._name(path)] = {written[path]}
 
@@ -126,7 +126,8 @@ class OutputFolder:
                 stream.write("".join(["\n", *map(self._line, names)]).encode())
             flush_file(self._list)
 
-    def _back_up(self, path: Path) -> None:
+    def back_up(self, path: Path) -> None:
+        """Give a file of the user's a free name that ends in -old."""
         stem = image_stem(path.name)
         suffix = path.name.removeprefix(stem)
         names = (path.with_name(f"{stem}-old{n if n > 1 else ''}{suffix}") for n in count(1))

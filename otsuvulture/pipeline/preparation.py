@@ -104,13 +104,14 @@ class Preparation:
 
     @stage(ValidParameters)
     def valid(self, settings: ValidParameters) -> np.ndarray | None:
-        """Mark the pixels that take part. With a tone, padding does not."""
+        """Mark the pixels that take part. Padding does not, with a tone or at a volume's ends."""
         selected = self.selected(settings)
-        if not settings.has_tone:
+        if not settings.has_tone and (settings.classifier or not self.image.is_volume):
             return selected
-        from otsuvulture.preprocess.padding import detect_padding
+        from otsuvulture.preprocess.padding import detect_padding, padding_planes
 
-        if (padding := detect_padding(self.grey(settings), selected)) is None:
+        detect = detect_padding if settings.has_tone else padding_planes
+        if (padding := detect(self.grey(settings), selected)) is None:
             return selected
         field = ~padding if selected is None else selected & ~padding
         return field if field.any() else selected

@@ -45,20 +45,28 @@ def detect_padding(image: np.ndarray, valid: np.ndarray | None) -> np.ndarray | 
     return padding if bar is None else padding | bar
 
 
+def padding_planes(volume: np.ndarray, valid: np.ndarray | None) -> np.ndarray | None:
+    """Mark the constant planes that pad a volume's ends; None if it has none."""
+    planes = np.zeros(len(volume), bool)
+    for way in (np.s_[:], np.s_[::-1]):
+        planes[way][: _leading_padding(volume[way], None if valid is None else valid[way])] = True
+    return np.broadcast_to(planes[:, None, None], volume.shape) if planes.any() else None
+
+
 def _of_volume(volume: np.ndarray, valid: np.ndarray | None) -> np.ndarray | None:
-    padding = np.zeros(volume.shape, bool)
+    ends = padding_planes(volume, valid)
+    padding = np.zeros(volume.shape, bool) if ends is None else ends.copy()
     for z, plane in enumerate(volume):
         if (found := detect_padding(plane, None if valid is None else valid[z])) is not None:
-            padding[z] = found
-    for way in (np.s_[:], np.s_[::-1]):
-        padding[way][: _leading_padding(volume[way], None if valid is None else valid[way])] = True
+            padding[z] |= found
     return padding if padding.any() else None
 
 
 def _leading_padding(volume: np.ndarray, valid: np.ndarray | None) -> int:
     """Count the constant planes with which a volume starts, unless they are its background.
 
-    They are background if the next plane is mostly of their value, or the volume is binary.
+    They are background if the next plane is mostly of their value or constant, or the volume is
+    binary.
     """
     planes = (each if valid is None else each[valid[z]] for z, each in enumerate(volume))
     used = ((z, each) for z, each in enumerate(planes) if each.size)
@@ -67,6 +75,8 @@ def _leading_padding(volume: np.ndarray, valid: np.ndarray | None) -> int:
         return 0
     count, plane = next(((z, each) for z, each in used if (each != value).any()), (0, first))
     if (others := plane[plane != value]).size < MIN_FIELD_AREA * plane.size:
+        return 0
+    if (plane == others[0]).all():
         return 0
     rest = chain([plane], (each for _, each in used))
     return count if any(((each != value) & (each != others[0])).any() for each in rest) else 0

@@ -71,6 +71,23 @@ def test_overwriting_keeps_each_mended_mask_under_another_name(batch, table):
     assert backups() == {"a_mask-old.png": mended, "a_mask-old2.png": mended}
 
 
+def test_overwriting_in_another_format_keeps_a_mended_mask_under_another_name(batch):
+    batch("in")
+    mended = mend()
+    batch("in", overwrite=True, mask_format="tiff")
+    assert backups() == {"a_mask-old.png": mended}
+    assert [path.name for path in Path("out").glob("a_mask.*")] == ["a_mask.tif"]
+
+
+def test_a_mended_mask_does_not_outlive_its_image(batch, draw, table):
+    batch("in")
+    mended = mend()
+    draw("in/a.tif", 9)
+    batch("in")
+    assert backups() == {"a_mask-old.png": mended}
+    assert (MASK.read_bytes(), table()[0]["warnings"]) == (Path("out/b_mask.png").read_bytes(), "")
+
+
 def test_a_mend_that_is_taken_back_does_not_pass_for_the_work_of_new_settings(batch, pixels):
     batch("in")
     bright, truth = MASK.read_bytes(), pixels(MASK)

@@ -201,6 +201,21 @@ def test_constant_planes_at_the_ends_are_padding(preset, ends, fill):
     assert dice(result.mask, np.pad(truth, margins) > 0) > 0.85
 
 
+@pytest.mark.parametrize("fill", [0, 4095])
+def test_without_a_preset_too_padding_planes_change_nothing(fill):
+    voxels, margins = balls(0)[0], ((3, 2), (0, 0), (0, 0))
+    padded = ov.segment(np.pad(voxels, margins, constant_values=fill), volume=True, window=1)
+    own = ov.segment(voxels, volume=True, window=1)
+    assert np.array_equal(padded.mask, np.pad(own.mask, margins))
+    assert padded.object_fraction == own.object_fraction
+
+
+def test_constant_layers_are_no_padding():
+    layers = np.repeat([0, 100, 200], 2 * 8 * 8).reshape(6, 8, 8)
+    result = ov.segment(layers, volume=True, window=1, classes=3, method="exhaustive")
+    assert np.array_equal(result.labels, layers // 100)
+
+
 def test_one_small_spot_keeps_a_volume_from_being_empty(rng):
     voxels = rng.normal(100, np.linspace(8, 5, 12)[:, None, None], (12, 128, 128))
     voxels[9, 60:63, 60:63] += 60
