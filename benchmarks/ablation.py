@@ -30,6 +30,7 @@ from truth import EITHER_POLARITY, SETS, Case, data_folder, read_set
 
 import otsuvulture as ov
 from otsuvulture.cli.main import main
+from otsuvulture.metrics.matching import score_objects
 from otsuvulture.metrics.overlap import score_mask
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -40,6 +41,7 @@ MORE_SETS = {
     **dict.fromkeys(("neurons", "superalloy"), "lines"),
     **dict.fromkeys(("infrared_targets", "steel_defects"), "fluorescence"),
 }
+EMBRYO = {"volume": True, "spacing": (1.75, 0.8, 0.8)}
 TESTS = [
     str(ROOT / "tests/pipeline" / f"test_{name}.py")
     for name in ("hard_scenes", "presets", "hard_inputs", "volumes")
@@ -64,11 +66,22 @@ def set_jobs() -> Iterator[tuple[tuple[str, str], Job]]:
             if name in SETS and case.is_held_out and preset != "vegetation":
                 yield ("noisy copies", case.name), partial(run, case.noisy())
                 yield ("doubled copies", case.name), partial(run, case.resized(2))
-    for path in sorted((data_folder() / "truth/embryo_3d/images").iterdir()):
-        truth = tifffile.imread(next((path.parents[1] / "masks").glob(f"{path.stem}.*"))) > 0
-        case = Case(path.stem, tifffile.imread(path), truth, False)
-        job = partial(dice, case, "fluorescence", volume=True, spacing=(1.75, 0.8, 0.8))
-        yield ("embryo_3d", case.name), job
+
+
+def volume_jobs() -> Iterator[tuple[tuple[str, str], Job]]:
+    """Give what works out each z-stack's Dice, and its object F1, which specks of noise lower."""
+    folder = data_folder() / "truth/embryo_3d"
+
+    def score(name: str, is_counted: bool) -> float:
+        image, truth = (tifffile.imread(folder / each / name) for each in ("images", "instances"))
+        result = ov.segment(image, "exhaustive", preset="fluorescence", **EMBRYO)
+        if is_counted:
+            return score_objects(result.instances, truth).f1
+        return score_mask(result.mask, truth > 0).dice
+
+    for path in sorted((folder / "images").iterdir()):
+        yield ("embryo_3d", path.stem), partial(score, path.name, False)
+        yield ("embryo_3d, object F1", path.stem), partial(score, path.name, True)
 
 
 def case_jobs() -> Iterator[tuple[tuple[str, str], Job]]:
@@ -161,7 +174,7 @@ class Ablation:
     """The scores with every rule on, and what each rule's absence does to them."""
 
     def __init__(self, cache: shelve.Shelf) -> None:
-        self.cache, self.jobs = cache, dict([*case_jobs(), *set_jobs()])
+        self.cache, self.jobs = cache, dict([*case_jobs(), *set_jobs(), *volume_jobs()])
         self.scores, self.fired = self.cached("all on", self.first_run)
         self.fired_in_tests = self.cached("all tests", self.first_tests)
 

@@ -67,6 +67,7 @@ _EDITS = {
     "volumes.best_focused_planes": [
         ("plane with the top peak", ", max(each[1:] for each in rated)[1])", ",)"),
     ],
+    "volumes.noise_in_haze": [("noise in haze", "estimate_noise(plane, brightest)", "0")],
     "blank.is_blank": [
         ("blank: white noise", "is_white = is_gaussian =", "is_white, is_gaussian = False,"),
         ("blank: fine mottle", "is_white or is_fine", "is_white"),

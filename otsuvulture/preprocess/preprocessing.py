@@ -28,7 +28,7 @@ from otsuvulture.preprocess.signal import Signal, Units, fit_units
 from otsuvulture.preprocess.size import TypicalObject, estimate_object_size
 from otsuvulture.preprocess.steps import Estimate, Findings, Preprocessing
 from otsuvulture.preprocess.value_range import fit_scale
-from otsuvulture.preprocess.volumes import best_focused_planes
+from otsuvulture.preprocess.volumes import best_focused_planes, noise_in_haze
 from otsuvulture.strips import map_strips, tall
 
 MAX_SOLID_WIDTH = 0.5  # Empirical: of the image's, unless the objects' size is given.
@@ -116,7 +116,10 @@ def measure(
     judged = map(pyramid, planes) if source is None else colours(source)
     if units.is_constant or (steps.tone != "off" and all(map(is_blank, judged))):
         return Measurements(units, None, median(*pyramid(planes[0]).samples[0]))
-    return Measurements(units, estimate_object_size(pyramid(planes[0]), steps.object_size))
+    typical = estimate_object_size(best := pyramid(planes[0]), steps.object_size)
+    if image.ndim == 3:
+        typical = replace(typical, noise=noise_in_haze(*best.samples[0], typical.noise))
+    return Measurements(units, typical)
 
 
 def estimate(

@@ -9,6 +9,7 @@ from otsuvulture.preprocess.size import (
     estimate_object_size,
     width_at_peak,
 )
+from otsuvulture.preprocess.volumes import noise_in_haze
 
 
 def test_noise_is_measured_despite_edges(rng):
@@ -51,3 +52,8 @@ def test_noise_on_a_slope_is_blank_until_it_holds_a_square(signal_of, rng, slope
     assert is_blank(Pyramid(signal_of(image)))
     image[40:46, 40:46] += 20
     assert not is_blank(Pyramid(signal_of(image)))
+
+
+def test_the_noise_in_haze_lies_between_the_backgrounds_and_the_objects(rng):
+    plane = np.hstack([rng.normal(0, 1, (200, 192)), rng.normal(500, 9, (200, 8))]).astype("f4")
+    assert noise_in_haze(plane, None, noise=1) == pytest.approx(3, rel=0.15)
