@@ -16,7 +16,7 @@ from otsuvulture.errors import Cancel, InputError, Progress, stop_if_cancelled
 from otsuvulture.io import Raster, Source
 from otsuvulture.parallel import WorkerDied, run_tasks
 from otsuvulture.pipeline import Pipeline, Pool, Result
-from otsuvulture.pipeline.blocks import Block, blocks_of, check_room
+from otsuvulture.pipeline.blocks import Block, blocks_of, channel_to_list, check_room
 from otsuvulture.pipeline.cache import Latest
 from otsuvulture.pipeline.preparation import read_roi
 from otsuvulture.pipeline.result import Origin
@@ -68,7 +68,7 @@ class Runner:
     @classmethod
     def of(cls, source: Source, settings: Settings) -> "Runner":
         """Take the planes or the volumes of a source that the settings ask for."""
-        return cls(blocks_of(source, settings.channel, settings.volume))
+        return cls(blocks_of(source, channel_to_list(settings, source.channels), settings.volume))
 
     def block_with(self, number: int) -> Block:
         """Give the block that holds one of the listed planes."""

@@ -14,7 +14,7 @@ from otsuvulture.io.arrays import to_image, volume_shape
 from otsuvulture.io.files import PathLike
 from otsuvulture.io.image import ArraySource, Image
 from otsuvulture.optimize import Method
-from otsuvulture.pipeline.blocks import Block, blocks_of, check_room
+from otsuvulture.pipeline.blocks import Block, blocks_of, channel_to_list, check_room
 from otsuvulture.pipeline.result import Result
 from otsuvulture.runner import Runner
 from otsuvulture.settings import OPTIONS, Settings
@@ -299,7 +299,8 @@ def _blocks(array: ArrayLike, axis: int | None, settings: Settings) -> list[Bloc
             "'pool' applies to files and to an Image's planes, not to a bare array; name its "
             "axes with otsuvulture.Image."
         )
-    image, channel = to_image(array, settings.channel, axis, settings.volume)
+    names = ArraySource(array).channels if isinstance(array, Image) else ()
+    image, channel = to_image(array, channel_to_list(settings, names), axis, settings.volume)
     return blocks_of(ArraySource(image), channel, settings.volume)
 
 

@@ -11,7 +11,7 @@ from otsuvulture.io import Image, ImageFile, PixelSize, draw_outline
 from otsuvulture.io.tables import write_csv
 from otsuvulture.io.writing import open_writer
 from otsuvulture.pipeline import Result
-from otsuvulture.pipeline.blocks import PLACE_COLUMNS, Block
+from otsuvulture.pipeline.blocks import PLACE_COLUMNS, Block, channel_to_list
 from otsuvulture.pipeline.result import fullest_depth, plane_of, segmented_channel
 from otsuvulture.postprocess.objects import count_objects
 from otsuvulture.preprocess.preview import preview
@@ -49,7 +49,7 @@ class Outputs:
         self._objects: dict[Block, tuple[str, dict[str, np.ndarray]]] = {}
         series = [
             replace(each, pixel_size=self._calibrated(each.pixel_size))
-            for each in file.series(settings.channel)
+            for each in file.series(channel_to_list(settings, file.channels))
         ]
         formats = dict.fromkeys(("mask", "labels"), options.mask_format)
         formats |= {"overlay": "png", "instances": "tiff"}

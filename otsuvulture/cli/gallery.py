@@ -34,12 +34,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--plane", type=int, default=0, metavar="N", help="the plane of a stack, from 0"
     )
     add_settings_flags(
-        parser, ("main", "prepare", "input"), without=(*_SET_BY_PRESETS, "pool", "volume")
+        parser,
+        ("main", "prepare", "input"),
+        without=(*_SET_BY_PRESETS, "classifier", "pool", "volume"),
     )
 
 
 def run(arguments: argparse.Namespace) -> int:
     settings, path = settings_from_flags(arguments), arguments.image
+    if settings.classifier:
+        say("The sheet compares presets and methods, so the settings' classifier is left out.")
+        settings = settings.updated(classifier=None)
     with open_image(path, max_pixels=settings.max_pixels) as file:
         output = _output(path, arguments.output)
         protect_inputs(output, path, settings.roi)

@@ -13,7 +13,7 @@ from otsuvulture.cli.settings_flags import add_settings_flags, settings_from_fla
 from otsuvulture.errors import InputError
 from otsuvulture.io import open_image
 from otsuvulture.io.files import protect_inputs
-from otsuvulture.pipeline.blocks import blocks_of
+from otsuvulture.pipeline.blocks import blocks_of, channel_to_list
 from otsuvulture.plots.colours import DARK, LIGHT
 from otsuvulture.runner import Runner
 from otsuvulture.settings import Settings
@@ -74,6 +74,6 @@ def _check(arguments: argparse.Namespace, settings: Settings) -> None:
 
 def _preprocess(path: str, number: int, settings: Settings) -> tuple[Preprocessed, Settings]:
     with open_image(path, max_pixels=settings.max_pixels) as file:
-        file.plane(number, settings.channel)
-        runner = Runner(blocks_of(file, settings.channel))
+        file.plane(number, channel := channel_to_list(settings, file.channels))
+        runner = Runner(blocks_of(file, channel))
         return runner.preprocessed(runner.block_with(number), settings)

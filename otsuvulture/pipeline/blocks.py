@@ -4,10 +4,13 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from otsuvulture.errors import InputError
 from otsuvulture.io import Pixels, Plane, Raster, Source
 from otsuvulture.io.channels import Channel
 from otsuvulture.io.layout import Place, spell_place, without_axis
 from otsuvulture.memory import require_memory
+from otsuvulture.preprocess.channels import is_mixed
+from otsuvulture.settings import Settings
 
 PLACE_COLUMNS = ("plane", "position", "channel")
 """Those that say which block a table's row is from."""
@@ -63,6 +66,27 @@ class Block:
 
     def _deep(self, pixels: Pixels) -> Pixels:
         return pixels[None] if self.is_volume and len(self.planes) == 1 else pixels
+
+
+def channel_to_list(settings: Settings, names: Sequence[str]) -> str | None:
+    """Give the channel whose planes are segmented, of a source with these ``names`` or none.
+
+    A classifier that sees all channels needs each place once, by default in its first channel.
+    Where the source lacks one of the classifier's names, that goes by its order.
+    """
+    if not (settings.classifier and settings.classifier.needs_all_channels):
+        return settings.channel
+    learnt, own = ([e.casefold() for e in each] for each in (settings.classifier.channels, names))
+    wanted = (settings.channel or learnt[0]).strip().casefold()
+    if wanted in own:
+        return settings.channel or str(own.index(wanted) + 1)
+    if wanted in learnt:
+        return str(learnt.index(wanted) + 1 if len(own) in (0, len(learnt)) else 1)
+    if is_mixed(wanted):
+        raise InputError(
+            f"The classifier sees an image's own channels; name one of those, not '{wanted}'."
+        )
+    return settings.channel
 
 
 def blocks_of(source: Source, channel: Channel = None, volume: bool = False) -> list[Block]:

@@ -11,7 +11,7 @@ from otsuvulture.components import components
 from otsuvulture.io import Raster, draw_outline
 from otsuvulture.pipeline.blocks import Block
 from otsuvulture.pipeline.preparation import channel_to_take
-from otsuvulture.pipeline.warnings import of_depth, of_mask
+from otsuvulture.pipeline.warnings import of_depth, of_mask, of_padding
 from otsuvulture.preprocess import Findings
 from otsuvulture.preprocess.channels import named_channel
 from otsuvulture.preprocess.preview import preview, shrink
@@ -148,10 +148,12 @@ class Result:
         """
         return self.report.chosen.thresholds
 
-    @property
+    @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Sentences on what is in doubt about the mask; empty when nothing is."""
         own = of_mask(self.object_fraction, self.report, self._findings, self.settings)
+        if self.settings.classifier and not self.report.is_uniform:
+            own += of_padding(self._image, self._valid)
         return own + of_depth(self._image) + self.origin.warnings
 
     @property

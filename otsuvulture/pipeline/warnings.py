@@ -4,6 +4,7 @@ import numpy as np
 
 from otsuvulture.io import Raster
 from otsuvulture.preprocess import Findings
+from otsuvulture.preprocess.channels import luma
 from otsuvulture.settings import Settings
 from otsuvulture.threshold import LEVELS, Report
 from otsuvulture.threshold.histogram import occupied_levels
@@ -13,6 +14,7 @@ _ERASED, _SPECKS, _CONTRAST_TO_NOISE = 0.03, 0.07, 1.5
 _NEARLY_NOTHING, _NEARLY_ALL = 0.0005, 0.97
 # The best split of a bell curve explains 2 / pi of its variance, and less in two dimensions.
 _SEPARABILITY = 0.62
+_SAMPLED = 2000  # Pixels of padding, whose commonest value is its own.
 
 
 def of_mask(
@@ -57,6 +59,22 @@ def of_mask(
             f"The mask is nearly {amount} ({100 * share:.3g}% of the {whole}); check {cause}."
         )
     return tuple(sentences)
+
+
+def of_padding(image: Raster, valid: np.ndarray | None) -> tuple[str, ...]:
+    """Warn of padding that a classifier has seen. Its mask must not depend on this detection."""
+    from otsuvulture.preprocess.padding import detect_padding
+
+    if (padding := detect_padding(luma(image.tall).reshape(image.shape), valid)) is None:
+        return ()
+    found = image.pixels[padding]
+    values, counts = np.unique(found[:: 1 + len(found) // _SAMPLED], return_counts=True, axis=0)
+    value, *colours = np.unique(values[counts.argmax()])
+    remedy = "--region or --roi" if colours else f"--ignore {value!s}"
+    return (
+        "The image seems to be padded, which can mislead a classifier unless its examples were "
+        f"padded alike; leave the padding out with {remedy}.",
+    )
 
 
 def of_depth(image: Raster) -> tuple[str, ...]:

@@ -196,10 +196,10 @@ class Settings:
                 "Thresholds apply to the preprocessed image, which auto may change; give them "
                 "with the preset that they were found for."
             )
-        if self.classifier and (self.preset != "plain" or self.is_preprocessed):
+        if self.classifier and (self.preset != "plain" or self.is_preprocessed or self.object_size):
             raise InputError(
-                "A classifier takes the place of a preset and its preparation; leave those out, "
-                "or set 'classifier' to none."
+                "A classifier takes the place of a preset and its preparation, such as an object "
+                "size; leave those out, or set 'classifier' to none."
             )
         if self.keep and max(self.keep) >= self.classes:
             raise InputError(
@@ -279,8 +279,7 @@ class Settings:
     def _around_classifier(self, changes: dict[str, Any]) -> dict[str, Any]:
         """A classifier replaces a preset and all that was set for its channel, and the reverse."""
         if changes.get("classifier", self.classifier) == self.classifier:
-            is_other = changes.get("preset", self.preset) != self.preset
-            return {"classifier": None, **changes} if is_other else changes
+            return {"classifier": None, **changes} if "preset" in changes else changes
         if not changes["classifier"]:
             return {"thresholds": (), **changes}
         names = ("preset", "foreground", "classes", "keep", "threshold_factor", "thresholds")

@@ -159,9 +159,34 @@ def test_a_classifier_and_a_preset_replace_each_other(tuned):
     learnt = Settings.create(preset="document").updated(classifier=classifier)
     assert learnt == Settings.create(classifier=classifier)
     assert learnt.updated(preset="document") == Settings.create(preset="document")
-    for clash in ({"preset": "auto"}, {"denoise": 1}):
+    assert learnt.updated(preset="plain") == Settings()
+    for clash in ({"preset": "auto"}, {"denoise": 1}, {"object_size": 9}):
         with pytest.raises(ov.InputError, match="takes the place of a preset"):
             ov.segment(IMAGE, classifier=classifier, **clash)
+
+
+def test_try_offers_no_classifier_and_passes_over_that_of_a_file(saved, capsys):
+    with pytest.raises(SystemExit):
+        main(["try", "--help"])
+    assert "--classifier" not in "".join(capsys.readouterr())
+    assert main(["try", "in/3.png", "--settings", "tuned.toml"]) == 0
+    assert "classifier is left out" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("value", "is_colour"), [(0, False), (255, False), (0, True)])
+def test_padding_is_warned_of_with_the_value_that_mends_it(tuned, value, is_colour):
+    padded = np.pad(IMAGE, 60, constant_values=value)
+    padded = np.dstack([padded] * 3) if is_colour else padded
+    assert f"--ignore {value}" in ov.segment(padded, **tuned.settings).warnings[-1]
+    mended = ov.segment(padded, **tuned.settings, ignore=value)
+    assert (dice(mended.mask, np.pad(TRUTH, 60)) > 0.95, mended.warnings) == (True, ())
+
+
+def test_coloured_padding_needs_a_region_and_a_clean_background_is_no_padding(tuned):
+    padded = np.dstack([np.pad(IMAGE, 60, constant_values=each) for each in (0, 0, 90)])
+    assert "--region" in ov.segment(padded, **tuned.settings).warnings[-1]
+    assert not ov.segment(padded, **tuned.settings, region=(60, 60, 170, 150)).warnings
+    assert not ov.segment(IMAGE * TRUTH, **tuned.settings).warnings
 
 
 def test_whole_strokes_are_left_out_once_each():

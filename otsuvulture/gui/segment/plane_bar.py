@@ -119,7 +119,7 @@ class PlaneBar(QWidget):
         if channels[:3] == COLOURS:
             for name in (*OFFERED, *[chosen] * bool(mix_weights(chosen))):
                 self.channel.addItem(f"Channel {name}", name)
-        if self._session.settings.channel:
+        if contents.channel:
             is_own = chosen in channels
             found = channels.index(chosen) + 1 if is_own else self.channel.findData(chosen)
             self.channel.setCurrentIndex(max(found, 0))

@@ -18,6 +18,7 @@ from otsuvulture.preprocess.channels import COLOURS
 from otsuvulture.selection.candidates import for_view
 from otsuvulture.selection.views import View
 from otsuvulture.settings import EXHAUSTIVE, Settings
+from otsuvulture.settings.option import UNSET
 
 _NARROWEST = 7  # A copy is reduced no further than leaves a typical object this many pixels wide.
 
@@ -88,6 +89,24 @@ class Example:
         is_named = all(names) and len(set(names)) == len(names) and names != COLOURS
         pixels = (each.pixels for each in own.values())
         return tuple(zip(names if is_named else own, pixels, strict=True))
+
+    def name_of(self, number: str | None) -> str | None:
+        """Give the name of one of its own channels, unless that could be taken for another."""
+        if number is None or number not in self.images:
+            return None
+        name = self.images[number].channel
+        folded, others = name.strip().casefold(), (e.channel for e in self.images.values())
+        is_unique = [each.casefold() for each in others].count(folded) == 1
+        is_word = folded in ("", UNSET, *COLOURS) or folded.isdecimal()
+        return name if is_unique and not is_word else None
+
+    def ordered_as(self, other: "Example") -> "Example":
+        """Number its own channels as another example does, if they have the same names."""
+        own = {self.name_of(number): each for number, each in self.images.items()}
+        numbers = {other.name_of(number): number for number in other.images}
+        if None in own or own.keys() != numbers.keys():
+            return self
+        return replace(self, images={number: own[name] for name, number in numbers.items()})
 
     def pipeline(self, channel: str | None) -> Pipeline:
         """Give the pipeline of the image that a channel is taken from."""

@@ -130,18 +130,27 @@ def tune_examples(
 
     ``watch`` is given the best so far, at that point and after each evaluation.
     """
-    examples = taking_part(examples, plan)
+    examples = taking_part([each.ordered_as(examples[0]) for each in examples], plan)
     if not has_both_classes(examples):
         raise InputError(
             "The truth shows only one class. Masks need both 0 and another value, and strokes both "
             "1 and 2, among the pixels that take part."
         )
     if plan.learn == SETTINGS or not examples[0].is_stroked:
-        return _Tuning(examples, plan, cancel, progress, watch).run()
+        return _named(_Tuning(examples, plan, cancel, progress, watch).run(), examples)
     lesson = StrokeLearner().learn(examples, plan, cancel)
     scores, fit, none = lesson.left_out_scores(cancel), lesson.fit(), np.empty(0)
     found, left_out = lesson.settings.keywords(), scores.get(lesson.chosen)
-    return Tuned(found, fit, fit, left_out, none, none, True, lesson.chosen, scores)
+    tuned = Tuned(found, fit, fit, left_out, none, none, True, lesson.chosen, scores)
+    return _named(tuned, examples)
+
+
+def _named(tuned: Tuned, examples: Sequence[Example]) -> Tuned:
+    """Give the chosen channel by its name, since the next file may have another order."""
+    name, *others = {each.name_of(tuned.settings.get("channel")) for each in examples}
+    if others or not name:
+        return tuned
+    return replace(tuned, settings=tuned.settings | {"channel": name})
 
 
 def taking_part(examples: Sequence[Example], plan: Plan) -> list[Example]:

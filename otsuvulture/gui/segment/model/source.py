@@ -14,6 +14,7 @@ from otsuvulture.io.colour import as_samples, flattened
 from otsuvulture.io.files import identity
 from otsuvulture.io.image import ArraySource
 from otsuvulture.io.reading import ReopenedFile
+from otsuvulture.pipeline.blocks import channel_to_list
 from otsuvulture.samples import sample_names, sample_path
 from otsuvulture.settings import Settings
 
@@ -55,9 +56,10 @@ class Source:
             pasted = ArraySource(to_image(flattened(as_samples(self.origin)))[0])
             return Contents((), pasted.planes(), pasted)
         with open_image(self.origin, max_pixels=settings.max_pixels) as file:
-            planes, source = file.planes(settings.channel), ReopenedFile(file, settings.max_pixels)
+            channel = channel_to_list(settings, file.channels)
+            planes, source = file.planes(channel), ReopenedFile(file, settings.max_pixels)
             kinds = bool(file.nifti_header), file.is_document
-            return Contents(file.channels, planes, source, settings.channel, *kinds)
+            return Contents(file.channels, planes, source, channel, *kinds)
 
 
 def file_stamp(path: Path | str | None) -> object:

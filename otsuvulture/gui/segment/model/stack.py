@@ -36,7 +36,9 @@ class Stack:
     def contents(self, request: Request) -> Contents:
         """List the channels and planes of the request's image."""
         source, settings = request.source, request.settings
-        key = source, file_stamp(source.path), settings.channel, settings.max_pixels
+        learnt = settings.classifier
+        seen = learnt.channels if learnt and learnt.needs_all_channels else ()
+        key = source, file_stamp(source.path), settings.channel, seen, settings.max_pixels
         return self.latest.get("contents", key, lambda: source.contents(settings))
 
     def runner(self, request: Request) -> Runner:
