@@ -1,6 +1,11 @@
-"""Fit ``auto``'s ranking and write it into the package. It needs the outside data."""
+"""Fit ``auto``'s ranking and write it into the package. It needs the outside data.
+
+Any new fit flips some close choices, and with them users' masks. So the shipped weights stay for as
+long as they choose as well as new ones on today's candidates; ``--anew`` replaces them anyway.
+"""
 
 import json
+import sys
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,13 +13,14 @@ from dataclasses import replace
 import numpy as np
 from examples import Example, all_examples, fingerprint
 
-from otsuvulture.selection.ranking import FILE, Ranking
+from otsuvulture.selection.ranking import FILE, Ranking, shipped
 
 # These were chosen by the cross-validation of quality.py.
 NETWORKS, UNITS, STEPS, BATCH = 5, 24, 1200, 64
 RATE, DECAY, JITTER = 0.01, 0.05, 0.2
 ORDER, SHARPNESS = 0.5, 2.0
 DRAWN_SHARE = 0.45
+LEAST_GAIN = 0.002  # In mean Dice; the cross-validated mean moves by as much from fit to fit.
 
 
 def fit(examples: Sequence[Example]) -> Ranking:
@@ -73,6 +79,21 @@ def train(
     return layers
 
 
+def mean_dice(ranking: Ranking, examples: Sequence[Example]) -> float:
+    """Score a ranking's first choices, with the same weight for each set."""
+    sizes = Counter(each.set for each in examples)
+    chosen = [e.dices[ranking.expected_dice(e.trials.features).argmax()] for e in examples]
+    return float(np.average(chosen, weights=[1 / sizes[each.set] for each in examples]))
+
+
+def renewed(examples: Sequence[Example]) -> Ranking:
+    """Give the shipped ranking, unless a new fit has other features or chooses better."""
+    old, new = shipped(), fit(examples)
+    if "--anew" in sys.argv or list(old.names) != list(new.names):
+        return new
+    return new if mean_dice(new, examples) > mean_dice(old, examples) + LEAST_GAIN else old
+
+
 def write(ranking: Ranking) -> None:
     """Write the package's file, with a line for each field."""
     values = {
@@ -85,4 +106,4 @@ def write(ranking: Ranking) -> None:
 
 
 if __name__ == "__main__":
-    write(fit(all_examples()))
+    write(renewed(all_examples()))
