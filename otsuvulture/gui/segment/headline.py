@@ -1,5 +1,7 @@
 """What the mask holds, what was chosen, and any warnings."""
 
+from html import escape
+
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from otsuvulture.gui.segment.model.workspace import Workspace
@@ -15,7 +17,7 @@ class Headline(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._session, self._thresholds = workspace.session, workspace.thresholds
-        self._learning = workspace.learning
+        self._learning, self._tools = workspace.learning, workspace.tools
         self.result, self.details, self.warnings = label(bold=True), Line(), label(wrap=True)
         self._progress = retain_size(named(QProgressBar(textVisible=False), "Progress"))
         self._progress.setFixedHeight(3)
@@ -58,3 +60,8 @@ class Headline(QWidget):
         lesson = self._learning.description if session.history.current.base or not warnings else ""
         # One line keeps its place, so that a warning seldom moves the image from under the brush.
         self.warnings.setText(f"{lesson} {warnings and '⚠'} {warnings}".strip() or " ")
+        # Each stroke changes the text, so it then has two lines, and any more are in its tooltip.
+        lines = 2 * self.fontMetrics().lineSpacing() * self._tools.teaches
+        self.warnings.setMinimumHeight(lines)
+        self.warnings.setMaximumHeight(lines or self.maximumHeight())
+        self.warnings.setToolTip(warnings and f"<p>{escape(warnings)}</p>")

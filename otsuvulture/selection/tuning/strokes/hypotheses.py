@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from otsuvulture.selection.candidates import Candidate
 from otsuvulture.selection.tuning.strokes.grid import BINS, Grid, StrokeSample
 
 # For each hypothesis, the codes that it calls object: the thresholds, and last the mask itself.
@@ -39,14 +40,15 @@ class Hypotheses:
             errors.append(abs(stroke.is_object - counts @ _TABLE.T / len(stroke.sampled)))
         return np.array(errors)
 
-    def likeliest(self, strokes: Sequence[StrokeSample]) -> int:
-        """Give the number of the candidate whose own mask has the greatest posterior."""
+    def ranked(self, strokes: Sequence[StrokeSample]) -> list[Candidate]:
+        """List the candidates by the posterior of their own masks, the likeliest first."""
         errors = self.errors(strokes)[..., -1].sum(axis=0)
-        return int(np.argmax(np.log(self.prior[:, -1]) - STRICTNESS * errors))
+        order = np.argsort(STRICTNESS * errors - np.log(self.prior[:, -1]), kind="stable")
+        return [self.candidates[number] for number in order]
 
-    def mask(self, number: int) -> np.ndarray:
+    def mask(self, candidate: Candidate) -> np.ndarray:
         """Give a candidate's own mask, on the valid cells."""
-        return np.asarray(self._codes[number] % 2 == 1)
+        return np.asarray(self._codes[self.candidates.index(candidate)] % 2 == 1)
 
     def mean(self, weights: np.ndarray) -> np.ndarray:
         """Average the masks on the valid cells."""

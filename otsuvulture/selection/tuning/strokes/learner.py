@@ -25,6 +25,7 @@ from otsuvulture.settings.presets import AUTO
 # A candidate must get this share of every stroke right, and reach this Dice with the weak labels.
 _MIN_AGREEMENT, _MIN_OVERLAP = 0.9, 0.8
 _MARGIN = 0.03  # A classifier must lead such a candidate by this, on the left-out strokes.
+_CHECKED = 3  # A trial only resembles the full-size mask, so up to this many are checked.
 _PLANES_A_GRID = 3  # More planes get coarser grids, which bounds the time and the memory.
 
 
@@ -96,14 +97,13 @@ class Lesson:
         self._hypotheses, strokes = survey.scene.hypotheses, survey.strokes
         self._sides = [[e for e in strokes if e.is_object == side] for side in (False, True)]
         self._scores: dict[str, float] = {}
-        number = self._hypotheses.likeliest(strokes)
-        self.candidate = self._hypotheses.candidates[number]
-        self.chosen = SETTINGS
-        self.settings = self.candidate.applied(survey.auto).updated(check=survey.base.check)
-        if not all(self._sides):
+        ranked, has_both = self._hypotheses.ranked(strokes), all(self._sides)
+        self.candidate = ranked[0] if has_both else self._closest(ranked[:_CHECKED])
+        self.chosen, self.settings = SETTINGS, self._applied(self.candidate)
+        if not has_both:
             return
         labels = weak_labels(survey.scene, strokes)
-        if plan.learn == CLASSIFIER or not self._suffices(number, labels > 0.5):
+        if plan.learn == CLASSIFIER or not self._suffices(labels > 0.5):
             classifier = self._fitted(strokes, labels)
             self.chosen = CLASSIFIER
             self.settings = survey.base.updated(classifier=classifier, **plan.fixed)
@@ -122,31 +122,43 @@ class Lesson:
         strokes = self._survey.strokes
         return _dice(strokes, _marked(self.settings.classifier or self.candidate, strokes))
 
-    def _suffices(self, number: int, labels: np.ndarray) -> bool:
-        """Tell whether a candidate follows every stroke, and predicts them as a classifier does."""
-        mask, strokes = self._hypotheses.mask(number), self._survey.strokes
+    def _closest(self, candidates: Sequence[Candidate]) -> Candidate:
+        """Take the first that follows every stroke, or else the one that comes nearest."""
+        shares = {}
+        for each in candidates:
+            shares[each] = self._agreement(each)
+            if shares[each] >= _MIN_AGREEMENT:
+                break
+        return max(shares, key=shares.__getitem__)
+
+    def _applied(self, candidate: Candidate) -> Settings:
+        return candidate.applied(self._survey.auto).updated(check=self._survey.base.check)
+
+    def _suffices(self, labels: np.ndarray) -> bool:
+        """Tell whether the candidate follows each stroke, and predicts them as a classifier does."""
+        mask, strokes = self._hypotheses.mask(self.candidate), self._survey.strokes
+        shares = zip(strokes, _marked(self.candidate, strokes), strict=True)
         if (
-            self._hypotheses.errors(strokes)[:, number, -1].max() > 0.5
+            any(each.is_object != (share > 0.5) for each, share in shares)
             or 2 * (mask & labels).sum() < _MIN_OVERLAP * (mask.sum() + labels.sum())
-            or not self._follows_every_stroke()
+            or self._agreement(self.candidate) < _MIN_AGREEMENT
         ):
             return False
         if (own := self._left_out(SETTINGS)) is None or own + _MARGIN >= 1:
             return True
         return own + _MARGIN >= (self._left_out(CLASSIFIER) or 0)
 
-    def _follows_every_stroke(self) -> bool:
-        """Check the candidate's mask at full size, which its trial only resembles."""
+    def _agreement(self, candidate: Candidate) -> float:
+        """Give the least share of a stroke that its full-size mask gets right."""
+        shares = []
         for pipeline, strokes in groupby(self._survey.strokes, lambda each: each.grid.pipeline):
             try:
-                mask = pipeline.run(self.settings, cancel=self._cancel).mask
+                mask = pipeline.run(self._applied(candidate), cancel=self._cancel).mask
             except InputError:  # Such as a method that finds no threshold in these levels.
-                return False
+                return 0
             planes = mask.reshape(-1, *mask.shape[-2:])
-            shares = (np.mean(planes[e.grid.depth].take(e.places) == e.is_object) for e in strokes)
-            if min(shares) < _MIN_AGREEMENT:
-                return False
-        return True
+            shares += [np.mean(planes[e.grid.depth].take(e.places) == e.is_object) for e in strokes]
+        return float(min(shares))
 
     def _left_out(self, learner: str) -> float | None:
         if learner not in self._scores and (folds := min(FOLDS, *map(len, self._sides))) > 1:
@@ -157,7 +169,7 @@ class Lesson:
                 rest = [each for each in self._survey.strokes if each not in left_out]
                 model: Candidate | Classifier
                 if learner == SETTINGS:
-                    model = self._hypotheses.candidates[self._hypotheses.likeliest(rest)]
+                    model = self._hypotheses.ranked(rest)[0]
                 else:
                     model = self._fitted(rest, weak_labels(self._survey.scene, rest))
                 strokes += left_out
