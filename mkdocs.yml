@@ -20,6 +20,7 @@ nav:
       - batches.md
       - auto.md
       - presets.md
+      - strokes.md
       - tuning.md
       - objects.md
       - scoring.md

@@ -23,10 +23,10 @@ from otsuvulture.selection.tuning.strokes.weak_labels import FILE, cue_table, sh
 from otsuvulture.selection.tuning.tuned import plan_of
 
 # These were chosen by cross-validation over whole sets.
-NETWORKS, UNITS, STEPS, BATCH, CELLS = 4, 12, 1500, 16, 1024
+NETWORKS, UNITS, STEPS, BATCH, CELLS = 4, 12, 2000, 16, 1024
 RATE, DECAY, JITTER, ENTROPY = 0.01, 2e-3, 0.15, 0.3
 IMAGES = dict.fromkeys(DESIGN_SETS, 10) | dict.fromkeys(SETS, 4) | {"particles": 10}
-DRAWN, MAX_PIXELS = 16, 400_000
+TURNS, DRAWN, MAX_PIXELS = 2, 24, 1_300_000
 # auto's ranking is fitted on the older sets, so they overstate how far it can be trusted.
 FAMILIAR_WEIGHT = 0.4
 PLAN = plan_of({}, is_stroked=True)
@@ -49,19 +49,33 @@ def variant(case: Case, rng: np.random.Generator) -> Case:
     top, left = max(0, y - rng.integers(height)), max(0, x - rng.integers(width))
     box = np.s_[top : top + height, left : left + width]
     part = replace(case, image=case.image[box], truth=case.truth[box])
-    return part.resized(min(rng.uniform(0.8, 3), (MAX_PIXELS / part.truth.size) ** 0.5))
+    return part.resized(min(rng.uniform(0.8, 3), (MAX_PIXELS / 3 / part.truth.size) ** 0.5))
 
 
-def cases() -> Iterator[Case]:
+def two_kinds(case: Case, rng: np.random.Generator) -> Case:
+    """Give some of the objects another brightness, tint or texture, and ask for one kind."""
+    count, labels = cv2.connectedComponents(case.truth.view(np.uint8))
+    is_changed = (rng.random(count) < 0.5)[labels] & case.truth
+    image = np.atleast_3d(case.image).astype(np.float32)
+    change = rng.normal(0, 0.7, image.shape[2]) + rng.normal(0, rng.uniform(0, 0.6), image.shape)
+    image += image.std() * change * cv2.blur(is_changed.astype("f4"), (3, 3))[..., None]
+    truth = is_changed if rng.random() < 0.5 else case.truth & ~is_changed
+    return (
+        replace(case, image=image.reshape(case.image.shape), truth=truth) if truth.any() else case
+    )
+
+
+def cases(turn: int) -> Iterator[Case]:
     """Give images of each set, every other one as a variant, and drawn scenes."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(turn)
     for name, count in IMAGES.items():
         found = [each for each in read_set(name) if each.truth.any()]
         for number in range(count):
-            case = found[number * len(found) // count]
+            case = found[(number * len(found) // count + turn) % len(found)]
             case = variant(case, rng) if number % 2 else case
             yield case.resized(min(1, (MAX_PIXELS / case.truth.size) ** 0.5))
-    yield from map(scene, range(10**4, 10**4 + DRAWN))
+    for seed in 10**4 + turn * DRAWN + np.arange(DRAWN):
+        yield two_kinds(scene(seed), rng) if turn else scene(seed)
 
 
 def rounds(case: Case, rng: np.random.Generator) -> Iterator[Round]:
@@ -84,7 +98,7 @@ def rounds(case: Case, rng: np.random.Generator) -> Iterator[Round]:
             return
         marks, labels = (
             np.zeros(truth.shape, np.uint8),
-            hypotheses.mask(hypotheses.expected.argmax()),
+            hypotheses.mask(hypotheses.candidates[hypotheses.expected.argmax()]),
         )
         for number in range(ROUNDS):
             if number < scribbled:
@@ -155,5 +169,8 @@ def write(network: Network) -> None:
 
 
 if __name__ == "__main__":
-    generator = np.random.default_rng(1)
-    write(fit([each for case in cases() for each in rounds(case, generator)]))
+    generator, collected = np.random.default_rng(1), []
+    for each_turn in range(TURNS):
+        collected += [each for case in cases(each_turn) for each in rounds(case, generator)]
+        write(fit(collected))
+        shipped.cache_clear()

@@ -21,7 +21,8 @@ _SURVEYED = 2000  # So many cells give a distribution.
 _QUANTILES = np.array([0, 0.001, 0.004, 0.015, 0.05, 0.15, 0.3, 0.5, 0.75, 0.95, 1])
 _PER_PROTOTYPE, _MAX_PROTOTYPES = 12, 96  # Samples; and prototypes of a class.
 _FAR = {"distance": 0.4, "geodesic": 3.0}  # On a plane that lacks a class's strokes.
-_MAX_COUNT, _FULL_AREA = 16, 500  # More strokes, and more pixels of one, are no more evidence.
+_DOUBT = 0.5  # As a squared distance, where the image's variance is 1.
+_MAX_COUNT = 16  # More strokes are no more evidence.
 
 
 class Scene:
@@ -63,7 +64,8 @@ class Scene:
     def cues(self, strokes: Sequence[StrokeSample]) -> Cues:
         """Describe the cells, given strokes of both classes."""
         sides = [[each for each in strokes if each.is_object == side] for side in (True, False)]
-        yield "strokes", np.log(min(len(strokes), _MAX_COUNT))
+        for name, side in zip(("objects", "backgrounds"), sides, strict=True):
+            yield name, np.log(0.3 + min(sum(each.weight for each in side), _MAX_COUNT / 2))
         yield from self._votes(strokes)
         yield from self._neighbours(sides)
         yield from self._discriminants(sides)
@@ -72,7 +74,9 @@ class Scene:
     def _votes(self, strokes: Sequence[StrokeSample]) -> Cues:
         hypotheses = self.hypotheses
         errors = hypotheses.errors(strokes)
-        total = errors.mean(axis=0) * (count := min(len(strokes), _MAX_COUNT))
+        weights = np.array([each.weight for each in strokes])
+        count = min(weights.sum(), _MAX_COUNT)
+        total = np.average(errors, axis=0, weights=weights) * count
         posterior = hypotheses.prior * np.exp(-STRICTNESS * total)
         yield "posterior", _logit(hypotheses.mean(posterior))
         yield "tempered", _logit(hypotheses.mean(hypotheses.prior * np.exp(-1.5 * total)))
@@ -81,29 +85,31 @@ class Scene:
         # Strokes that mend auto's mask all contradict it, though most of it may be right.
         first = np.zeros(hypotheses.prior.shape)
         first[:, -1] = (hypotheses.expected + 1e-3) ** 6
-        wrong = (errors * first).sum(axis=(1, 2)) / first.sum()
-        wrong *= [min(1, len(each.places) / _FULL_AREA) for each in strokes]
+        wrong = (errors * first).sum(axis=(1, 2)) / first.sum() * weights**2
         is_object = np.array([each.is_object for each in strokes])
         missed, false = float(wrong[is_object].mean()), float(wrong[~is_object].mean())
         vote, trust = 2 * hypotheses.mean(first) - 1, float(hypotheses.expected.max()) ** 2
         yield from {"trust": trust, "missed": missed, "false": false, "auto": vote}.items()
         yield "auto_trusted", vote * trust
-        yield "auto_upheld", vote * (trust * (1 - missed) * (1 - false) * 2 / count)
+        yield "auto_upheld", vote * (trust * (1 - missed) * (1 - false) * 2 / max(count, 2))
 
     def _neighbours(self, sides: Sequence[Sequence[StrokeSample]]) -> Cues:
-        for name, points in self._points.items():
-            logs = []
-            for side in sides:
-                most = max(1, _MAX_PROTOTYPES // len(side))
-                own = np.vstack([_k_means(self._embedded(name, e.features).T, most) for e in side])
-                squares = (-2 * own) @ points
-                squares += (own * own).sum(axis=1, keepdims=True)
-                logs.append(np.log((squares.min(axis=0) + self._norms[name]).clip(0) + 0.02))
+        for name in self._points:
+            logs = [np.log(self._nearest(name, side) + 0.02) for side in sides]
             margin = logs[1] - logs[0]
             yield from zip((f"{name}_to_object", f"{name}_to_background"), logs, strict=True)
             yield f"{name}_rank", _rank(logs[0], logs[0][self._surveyed])
             yield f"{name}_margin", margin - _otsu(margin[self._surveyed])[0]
             yield f"{name}_rarity", np.log(self._norms[name] + 0.05)
+
+    def _nearest(self, space: str, side: Sequence[StrokeSample]) -> np.ndarray:
+        """Give the squared distance to the nearest prototype. A speck's counts as further away."""
+        most, best = max(1, _MAX_PROTOTYPES // len(side)), max(each.weight for each in side)
+        found = [_k_means(self._embedded(space, each.features).T, most) for each in side]
+        doubts = np.repeat([1 - each.weight / best for each in side], list(map(len, found)))
+        squares = (-2 * (centres := np.vstack(found))) @ self._points[space]
+        squares += ((centres**2).sum(axis=1) + _DOUBT * doubts**2).astype(np.float32)[:, None]
+        return np.asarray((squares.min(axis=0) + self._norms[space]).clip(0))
 
     def _discriminants(self, sides: Sequence[Sequence[StrokeSample]]) -> Cues:
         """Fisher's, more and less regularised, and the filter matched to the object."""

@@ -18,9 +18,10 @@ from otsuvulture.settings import Settings
 BINS, BIN_WIDTH = 32, 8
 """A candidate's levels are binned, with its own threshold in the middle."""
 SAMPLES = 64
-"""A stroke is sampled at so many pixels, and a large one at up to eight times as many."""
+"""A dab is sampled at so many pixels, a speck at fewer, and a long stroke at up to 8 times more."""
 
 _MAX_STROKES = 16  # Of a class on a plane. Any more are merged with those, which bounds the time.
+_FULL_AREA = 200  # A smaller stroke often lies on an outline, and is less typical of its class.
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,8 @@ class StrokeSample:
     """The cell of each sampled pixel."""
     features: np.ndarray
     """Those of each sampled pixel."""
+    weight: float
+    """How much evidence it is, up to 1."""
 
 
 class Grid:
@@ -103,10 +106,13 @@ class Grid:
             for each, part, side in zip((ys, xs), self._box, self.valid.shape, strict=True)
         )
         cells = np.ravel_multi_index((rows, columns), self.valid.shape, mode="clip")
-        count = min(max(SAMPLES, len(places) // 16), 8 * SAMPLES)
+        weight = min(1, len(places) / _FULL_AREA) ** 0.5
+        count = min(max(round(SAMPLES * weight), len(places) // 16), 8 * SAMPLES)
         picked = np.linspace(0, len(places) - 1, count).round().astype(int)
         features = self._bank.at(ys[picked], xs[picked])
-        return StrokeSample(self, is_object, places, np.unique(cells), cells[picked], features)
+        return StrokeSample(
+            self, is_object, places, np.unique(cells), cells[picked], features, weight
+        )
 
 
 def _codes(trial: TrialMask) -> np.ndarray:
