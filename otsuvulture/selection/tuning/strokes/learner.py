@@ -21,10 +21,13 @@ from otsuvulture.selection.tuning.strokes.weak_labels import distil, weak_labels
 from otsuvulture.settings import Settings
 from otsuvulture.settings.presets import AUTO
 
-# All are chosen on the design sets of benchmarks/strokes.py.
-# A candidate must get this share of every stroke right, and reach this Dice with the weak labels.
-_MIN_AGREEMENT, _MIN_OVERLAP = 0.9, 0.8
-_MARGIN = 0.03  # A classifier must lead such a candidate by this, on the left-out strokes.
+# All are chosen on the design sets of benchmarks/strokes.py, and the older sets of tuning.py.
+# A candidate may get these shares wrong, of the mean stroke and of any one, and must reach this
+# Dice with the weak labels.
+_MAX_MEAN_ERROR, _MAX_ERROR, _MIN_OVERLAP = 0.1, 0.5, 0.8
+# A classifier must lead such a candidate by this on the left-out strokes, as those lie on the
+# images that it was fitted on, and candidates suffer less on other ones.
+_MARGIN = 0.05
 _CHECKED = 3  # A trial only resembles the full-size mask, so up to this many are checked.
 _PLANES_A_GRID = 3  # More planes get coarser grids, which bounds the time and the memory.
 
@@ -87,7 +90,7 @@ class Lesson:
     """What some strokes teach. Strokes of one class can only choose among the candidates.
 
     Attributes:
-        candidate: the likeliest of ``auto``'s.
+        candidate: the best of ``auto``'s.
         chosen: ``SETTINGS`` for that candidate, or ``CLASSIFIER``.
         settings: the result.
     """
@@ -97,16 +100,19 @@ class Lesson:
         self._hypotheses, strokes = survey.scene.hypotheses, survey.strokes
         self._sides = [[e for e in strokes if e.is_object == side] for side in (False, True)]
         self._scores: dict[str, float] = {}
-        ranked, has_both = self._hypotheses.ranked(strokes), all(self._sides)
-        self.candidate = ranked[0] if has_both else self._closest(ranked[:_CHECKED])
-        self.chosen, self.settings = SETTINGS, self._applied(self.candidate)
-        if not has_both:
-            return
-        labels = weak_labels(survey.scene, strokes)
-        if plan.learn == CLASSIFIER or not self._suffices(labels > 0.5):
-            classifier = self._fitted(strokes, labels)
-            self.chosen = CLASSIFIER
-            self.settings = survey.base.updated(classifier=classifier, **plan.fixed)
+        ranked = self._hypotheses.ranked(strokes)[:_CHECKED]
+        self.candidate, self.chosen = ranked[0], SETTINGS
+        if not all(self._sides):
+            self.candidate = self._closest(ranked)
+        else:
+            labels = weak_labels(survey.scene, strokes)
+            found = None if plan.learn == CLASSIFIER else self._sufficient(ranked, labels > 0.5)
+            if found is None:
+                classifier, self.chosen = self._fitted(strokes, labels), CLASSIFIER
+                self.settings = survey.base.updated(classifier=classifier, **plan.fixed)
+                return
+            self.candidate = found
+        self.settings = self._applied(self.candidate)
 
     def left_out_scores(self, cancel: Cancel | None = None) -> dict[str, float]:
         """Give the Dice on strokes left out in turn: of what was chosen, and of any rival.
@@ -122,43 +128,50 @@ class Lesson:
         strokes = self._survey.strokes
         return _dice(strokes, _marked(self.settings.classifier or self.candidate, strokes))
 
-    def _closest(self, candidates: Sequence[Candidate]) -> Candidate:
-        """Take the first that follows every stroke, or else the one that comes nearest."""
-        shares = {}
-        for each in candidates:
-            shares[each] = self._agreement(each)
-            if shares[each] >= _MIN_AGREEMENT:
-                break
-        return max(shares, key=shares.__getitem__)
-
     def _applied(self, candidate: Candidate) -> Settings:
         return candidate.applied(self._survey.auto).updated(check=self._survey.base.check)
 
-    def _suffices(self, labels: np.ndarray) -> bool:
-        """Tell whether the candidate follows each stroke, and predicts them as a classifier does."""
-        mask, strokes = self._hypotheses.mask(self.candidate), self._survey.strokes
-        shares = zip(strokes, _marked(self.candidate, strokes), strict=True)
-        if (
-            any(each.is_object != (share > 0.5) for each, share in shares)
-            or 2 * (mask & labels).sum() < _MIN_OVERLAP * (mask.sum() + labels.sum())
-            or self._agreement(self.candidate) < _MIN_AGREEMENT
-        ):
-            return False
-        if (own := self._left_out(SETTINGS)) is None or own + _MARGIN >= 1:
-            return True
-        return own + _MARGIN >= (self._left_out(CLASSIFIER) or 0)
+    def _closest(self, ranked: Sequence[Candidate]) -> Candidate:
+        """Take the first that follows the strokes, or else the one that comes nearest."""
+        errors = {}
+        for each in ranked:
+            errors[each] = self._errors(each)
+            if self._follows(errors[each]):
+                return each
+        return min(errors, key=lambda each: errors[each].mean())
 
-    def _agreement(self, candidate: Candidate) -> float:
-        """Give the least share of a stroke that its full-size mask gets right."""
-        shares = []
+    def _sufficient(self, ranked: Sequence[Candidate], labels: np.ndarray) -> Candidate | None:
+        """Find one that follows the strokes, if candidates predict those as a classifier does."""
+        strokes = self._survey.strokes
+
+        def is_fit(candidate: Candidate) -> bool:
+            mask, marked = self._hypotheses.mask(candidate), np.array(_marked(candidate, strokes))
+            return (
+                np.mean(abs(marked - [each.is_object for each in strokes])) <= 2 * _MAX_MEAN_ERROR
+                and 2 * (mask & labels).sum() >= _MIN_OVERLAP * (mask.sum() + labels.sum())
+                and self._follows(self._errors(candidate))
+            )
+
+        found = next(filter(is_fit, ranked), None)
+        if found is None or (own := self._left_out(SETTINGS)) is None or own + _MARGIN >= 1:
+            return found
+        return found if own + _MARGIN >= (self._left_out(CLASSIFIER) or 0) else None
+
+    def _follows(self, errors: np.ndarray) -> bool:
+        worst = max(errors * [each.weight for each in self._survey.strokes])
+        return bool(errors.mean() <= _MAX_MEAN_ERROR and worst <= _MAX_ERROR)
+
+    def _errors(self, candidate: Candidate) -> np.ndarray:
+        """Give the share of each stroke that its full-size mask gets wrong."""
+        errors = []
         for pipeline, strokes in groupby(self._survey.strokes, lambda each: each.grid.pipeline):
             try:
                 mask = pipeline.run(self._applied(candidate), cancel=self._cancel).mask
             except InputError:  # Such as a method that finds no threshold in these levels.
-                return 0
+                return np.ones(len(self._survey.strokes))
             planes = mask.reshape(-1, *mask.shape[-2:])
-            shares += [np.mean(planes[e.grid.depth].take(e.places) == e.is_object) for e in strokes]
-        return float(min(shares))
+            errors += [np.mean(planes[e.grid.depth].take(e.places) != e.is_object) for e in strokes]
+        return np.array(errors)
 
     def _left_out(self, learner: str) -> float | None:
         if learner not in self._scores and (folds := min(FOLDS, *map(len, self._sides))) > 1:
