@@ -12,7 +12,7 @@ from otsuvulture.classifier.borders import border_targets
 from otsuvulture.classifier.features import Bank, Features, run_networks
 from otsuvulture.classifier.model import Classifier
 from otsuvulture.classifier.network import Network, fit_network
-from otsuvulture.classifier.planes import COLOUR
+from otsuvulture.classifier.planes import COLOUR, Summary
 from otsuvulture.classifier.pyramid import KNEES, LEVELS, Kind
 from otsuvulture.errors import Cancel, InputError, stop_if_cancelled
 
@@ -261,6 +261,10 @@ def _emptied(example: Labelled, rng: np.random.Generator) -> Iterator[Labelled]:
         box = tuple(slice(max(0, each - side // 2), each + side // 2) for each in centre)
         whole = (None,) * example.features.is_volume
         pixels, valid = planes.voxels[depth][box][whole], clear[box][whole]
-        spacing = (1,) * valid.ndim
-        features = Features(pixels, planes.channels, valid=valid, spacing=spacing, keep=True)
+        # Taken for blank, it would be too faint to teach anything.
+        crop, channels = planes.voxels[depth][box][None], planes.channels
+        summary = Summary.of(crop, channels, clear[box][None], detects_blank=False)
+        features = Features(
+            pixels, channels, valid=valid, spacing=(1,) * valid.ndim, summary=summary, keep=True
+        )
         yield Labelled(features, np.full(valid.shape, BACKGROUND, np.uint8))

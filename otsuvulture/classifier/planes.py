@@ -9,6 +9,7 @@ from functools import partial
 
 import numpy as np
 
+from otsuvulture.classifier.noise import blank_noise
 from otsuvulture.classifier.pyramid import Kind, Pyramid, Read, blur, enlarged, halved, row_strips
 from otsuvulture.errors import InputError
 
@@ -20,6 +21,9 @@ _PERCENTILES = (0, 0.5, 50, 99.5, 100)
 # The span is at least so many sigmas of the noise, or an empty image's noise would be stretched
 # into objects; and this share of the whole range, for a few objects on a noiseless background.
 _NOISE_SIGMAS, _OF_RANGE = 30, 0.05
+# A blank image whose span is fewer sigmas of its noise than the first gets the second. That is more
+# than white noise needs, since JPEG's looks more like objects.
+_TOO_FEW_SIGMAS, _BLANK_SIGMAS = 15, 120
 _QUARTILE = 0.3186  # Of the absolute value of a standard normal variable.
 _DARK = 0.1  # Of white. It is added to the sum of the colours, so that black has no hue.
 _DEPTH_SIGMAS = (2, 5)  # In the plane's pixels.
@@ -42,7 +46,11 @@ class Summary:
 
     @classmethod
     def of(
-        cls, voxels: np.ndarray, channels: tuple[str, ...], valid: np.ndarray | None = None
+        cls,
+        voxels: np.ndarray,
+        channels: tuple[str, ...],
+        valid: np.ndarray | None = None,
+        detects_blank: bool = True,
     ) -> "Summary":
         """Measure (Z, Y, X, C) on a grid of squares of four pixels."""
         _, height, width, _ = voxels.shape
@@ -69,6 +77,10 @@ class Summary:
         noise = np.percentile(diagonal, 25, axis=0) / _QUARTILE
         spans = np.max([high - low, _NOISE_SIGMAS * noise, _OF_RANGE * (most - least)], axis=0)
         spans = np.where(spans > 0, spans, np.where(centres, abs(centres), 1))
+        if detects_blank:
+            parts = np.split(voxels, len(spans), axis=3)
+            noise = np.array([blank_noise(each, valid, _luma) for each in parts])
+            spans = np.where(spans < _TOO_FEW_SIGMAS * noise, _BLANK_SIGMAS * noise, spans)
         offsets = (centres - (low + high) / 2) / spans
         white = float(high[0] if high[0] > 0 else spans[0])
         if channels == COLOUR:

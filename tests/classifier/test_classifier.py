@@ -14,6 +14,7 @@ from otsuvulture.classifier import (
     Classifier,
     Features,
     Labelled,
+    Summary,
     fit,
 )
 from otsuvulture.errors import CancelledError, InputError
@@ -70,6 +71,52 @@ def test_exposure_depth_and_storage_as_colour_change_nothing(classifier, exposed
 def test_an_image_without_objects_has_none(classifier, noise, slope):
     image = np.random.default_rng(0).normal(60, noise, (200, 200)) + np.linspace(0, slope, 200)
     assert classifier.predict(Features(image.round())).max() < 128
+
+
+def eight_bit(mean, noise, shape=(128, 128), quality=None):
+    image = np.random.default_rng(1).normal(mean, noise, shape).round().clip(0, 255).astype("u1")
+    stored = cv2.imencode(".jpg", image, [cv2.IMWRITE_JPEG_QUALITY, quality or 100])[1]
+    return cv2.imdecode(stored, cv2.IMREAD_UNCHANGED) if quality else image
+
+
+BLANKS = {
+    "quantised": eight_bit(40, 0.3),
+    "quantised, as floats": eight_bit(40, 0.3) / 255,
+    "quantised and shaded": eight_bit(np.linspace(40, 43, 600), 0.3, (300, 600)),
+    "clipped": eight_bit(0, 1),
+    "mostly clipped": eight_bit(-20, 10),
+    "saturated": eight_bit(256, 2),
+    "photons": np.random.default_rng(0).poisson(0.05, (600, 600)),
+    "compressed": eight_bit(40, 2, quality=75),
+    "compressed and cropped": eight_bit(40, 2, (600, 600), 75)[3:, 5:],
+    "compressed colour": eight_bit(40, 3, (128, 128, 3), 75),
+    "compressed more": eight_bit(40, 4, quality=50),
+}
+
+
+@pytest.mark.parametrize("name", BLANKS)
+def test_quantised_clipped_or_compressed_noise_has_no_objects(classifier, name):
+    assert classifier.predict(Features(BLANKS[name])).max() < 128
+
+
+def test_nor_has_it_in_a_region_or_in_a_volume(classifier):
+    image, valid = BLANKS["quantised"], np.tri(128, 128, 20, bool)
+    assert classifier.predict(Features(np.where(valid, image, 255), valid=valid)).max() < 128
+    volume = Features(image.reshape(4, 64, 64), spacing=(1, 1, 1))
+    assert classifier.predict(volume).max() < 128
+
+
+@pytest.mark.parametrize("quality", [None, 75])
+@pytest.mark.parametrize("noise", [0, 0.3, 1])
+@pytest.mark.parametrize(("count", "radius", "contrast"), [(1, 3, 5), (1, 8, 2), (900, 2, 6)])
+def test_faint_sparse_or_crowded_objects_are_not_taken_for_noise(
+    count, radius, contrast, noise, quality
+):
+    image = np.full((300, 300), 40, np.uint8)
+    for centre in np.random.default_rng(0).integers(9, 291, (count, 2)).tolist():
+        cv2.circle(image, centre, radius, 40 + contrast, -1)
+    voxels = eight_bit(image, noise, image.shape, quality)[None, ..., None]
+    assert Summary.of(voxels, GREY) == Summary.of(voxels, GREY, detects_blank=False)
 
 
 def test_a_textured_background_alone_is_not_stretched_into_objects():

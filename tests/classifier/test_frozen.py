@@ -43,6 +43,11 @@ def test_version_1_keeps_its_probabilities(name):
     assert difference.mean() < 0.02
 
 
+def test_version_1_keeps_the_span_of_a_blank_image():
+    blank = 40 + (np.random.RandomState(0).random_sample((131, 203)) < 0.1).astype(np.uint8)
+    assert Features(blank).summary.spans == (120,)  # So many times its one grey level.
+
+
 def test_version_1_keeps_its_mask_and_objects():
     result = ov.segment(picture(), classifier=FROZEN / "grey.toml", split=True)
     expected = np.load(FROZEN / "expected.npz")["instances"]
