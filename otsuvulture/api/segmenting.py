@@ -197,7 +197,8 @@ def tune(
     masks : list of (H, W) arrays
         For each image, its true mask: 0 for the background, and one other value for the object.
     strokes : list of (H, W) arrays
-        In place of the masks: 0 for unknown, 1 for background and 2 for object.
+        In place of the masks: 0 for unknown, 1 for background and 2 for object. They choose among
+        ``auto``'s candidates or teach a classifier, unless a keyword steers a search.
     objects : bool, default False
         Aim at the F1 of the masks' numbered objects instead of the Dice, and tune ``split`` too.
     learn : {"auto", "settings", "classifier"}, default "auto"

@@ -48,6 +48,7 @@ class Tuned:
         other images' masks, and with strokes it is none of the examples' own.
     history, trial_scores : array
         For each evaluation, the best score of the settings so far, and its own on small copies.
+        Both are empty where nothing was searched, as with strokes.
     is_complete : bool
         False if the search was interrupted, and gave the best so far.
 

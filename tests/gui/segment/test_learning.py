@@ -218,3 +218,31 @@ def test_a_doubt_invites_a_stroke(user, tmp_path, rng):
     user.choose("Segment/Preset", "auto")
     user.open(tmp_path / "clouds.tif")
     assert "paint a stroke with Object" in user.reads()
+
+
+def test_an_image_that_the_lesson_cannot_take_starts_on_auto(user, folder):
+    tinted = (squares(0)[..., None] * [1, 0.8, 0.5]).astype(np.uint8)
+    tifffile.imwrite(folder / "tinted.tif", tinted)
+    user.open(folder / "tinted.tif")
+    teach(user)
+    user.command("File > Previous image")
+    assert "needs colour" in user.reads()
+    assert np.array_equal(user.mask, ov.segment(squares(0), preset="auto").mask)
+    teach(user)
+    show(user, "object", STRIPED[1])
+    assert user.window.session.settings.classifier.channels == ("grey",)
+    assert found(user.mask) == STRIPED
+
+
+def test_a_stroke_outside_the_region_is_refused_and_can_be_undone(user, folder):
+    user.click("Segment/Draw region")
+    user.stroke((2, 50), (125, 94))
+    before = user.mask
+    show(user, "object", STRIPED[0])
+    assert "No stroke lies in the region" in user.reads()
+    user.click("Segment/Undo")
+    assert np.array_equal(user.mask, before)
+    show(user, "object", STRIPED[1])
+    show(user, "background", PLAIN[1], BRIGHT[1])
+    user.stroke((10, 91), (110, 91))
+    assert found(user.mask) == STRIPED[1:]
