@@ -37,6 +37,8 @@ class Example:
     is_stroked: bool = False
     reduction: float | None = None
     """For a small copy: how many of the image's pixels one of its own is wide."""
+    scores: dict[Settings, float] = field(default_factory=dict, init=False)
+    """Those found so far, which the folds share."""
     _pipelines: dict[Image, Pipeline] = field(default_factory=dict, init=False)
 
     @classmethod

@@ -1,7 +1,7 @@
 """How well settings reproduce the examples, and the threshold factor with which they do best."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -26,15 +26,14 @@ class Scorer:
 
     examples: Sequence[Example]
     cancel: Cancel | None = None
-    _scores: dict[tuple[Example, Settings], float] = field(default_factory=dict)
 
     def scores(self, settings: Settings, beating: float = 0) -> np.ndarray:
         """Give the scores. Once their mean must end below ``beating``, the rest count as 1."""
         scores = np.ones(len(self.examples))
         for number, example in enumerate(self.examples):
-            if (key := (example, settings)) not in self._scores:
-                self._scores[key] = self._score(example, example.adapted(settings))
-            scores[number] = self._scores[key]
+            if settings not in example.scores:
+                example.scores[settings] = self._score(example, example.adapted(settings))
+            scores[number] = example.scores[settings]
             if scores.mean() < beating:
                 break
         return scores
