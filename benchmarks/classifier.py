@@ -1,7 +1,7 @@
 """What ``tune`` learns on unfamiliar images: ``python benchmarks/classifier.py [PART...]``.
 
 It needs the outside data, and scikit-learn for the forest. Each set's first three images are the
-examples, and the rest are scored.
+examples, and the rest are scored. It takes about half an hour of CPU time.
 """
 
 import sys
