@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from otsuvulture.preprocess.channels import mix_weights
 from otsuvulture.settings import OPTIONS, Settings
 
-# All are fitted on benchmarks/tuning.py, and are in units of the score.
+# All were set by trials of benchmarks/tuning.py, and are in units of the score.
 _PER_CHANGE = 0.006
 _STANDARD_ERRORS = 1.5
 _MOST_DOUBT = 0.08  # Or mending the one example on which a start fails would never pay.

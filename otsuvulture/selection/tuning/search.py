@@ -23,7 +23,7 @@ from otsuvulture.selection.tuning.starts import leads, starts
 from otsuvulture.settings import Settings
 from otsuvulture.threshold.classic import NoThresholdError
 
-# All are fitted on benchmarks/tuning.py.
+# All were set by trials of benchmarks/tuning.py.
 _PIXELS, _FEWEST_PIXELS = 150_000, 30_000  # Of all small copies together, and of each.
 _CENTRES, _NEAR = 3, 2  # Among all presets, centres differ in more than so many settings.
 _ITERATIONS = 3  # Of one round.

@@ -17,7 +17,7 @@ Change = Mapping[str, Any]
 Axis = Callable[[Settings], Sequence[Change]]
 """Lists the changes of one kind that can be made to some settings."""
 
-# Fitted on benchmarks/tuning.py. A coordinate from -1 to 1 changes nothing within this of 0, so a
+# Empirical. A coordinate from -1 to 1 changes nothing within this of 0, so a
 # position changes a few settings and not all.
 _UNCHANGED = 0.8
 _CHANNELS = 5  # Only so many of the best channels are tried.
