@@ -11,7 +11,7 @@ from scenes import scene
 from truth import SETS, Case, read_set
 
 import otsuvulture as ov
-from otsuvulture.io import Image
+from otsuvulture.io import Raster
 from otsuvulture.pipeline import Pipeline
 from otsuvulture.selection.candidates import candidates, trial_mask
 from otsuvulture.selection.trials import Trials, run_trials, views_of
@@ -57,7 +57,7 @@ def example(case: Case | int, is_original: bool) -> Example:
     """Try the candidates on an image, or on the scene of a seed."""
     cv2.setNumThreads(1)
     case = scene(case) if isinstance(case, int) else case
-    pipeline = Pipeline(Image(case.image))
+    pipeline = Pipeline(Raster(case.image))
     whole, valid = views_of(pipeline, AUTO)
     listed = candidates(AUTO, whole.has_colour)
     trials = run_trials(pipeline, whole, valid, listed)
@@ -73,7 +73,7 @@ def fingerprint() -> dict[str, list]:
     """
     rows = []
     for name in ("coins", "text", "ihc", "noisy_shapes"):
-        pipeline = Pipeline(Image(ov.read_image(ov.sample_path(name), as_gray=False)))
+        pipeline = Pipeline(Raster(ov.read_image(ov.sample_path(name), as_gray=False)))
         whole, valid = views_of(pipeline, AUTO)
         trials = run_trials(pipeline, whole, valid, candidates(AUTO, whole.has_colour))
         rows += [list(each.values()) for each in trials.features]

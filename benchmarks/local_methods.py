@@ -3,7 +3,7 @@
 import numpy as np
 from truth import SETS, read_set
 
-from otsuvulture.io import Image
+from otsuvulture.io import Raster
 from otsuvulture.pipeline import Pipeline
 from otsuvulture.settings import Settings
 
@@ -25,7 +25,7 @@ def mean_dice(name: str) -> np.ndarray:
     """Give a set's scores, indexed ``[variant, whether with the preset]``."""
     scores = []
     for case in read_set(name):
-        pipeline = Pipeline(Image(case.image))
+        pipeline = Pipeline(Raster(case.image))
         for keywords in ({"foreground": case.foreground}, {"preset": SETS[name]}):
             for method, parameters in VARIANTS:
                 settings = Settings.create(method=method, parameters=parameters, **keywords)

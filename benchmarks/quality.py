@@ -15,7 +15,7 @@ from peers import PEERS, peer
 from truth import EITHER_POLARITY, SETS, Case, data_folder, read_set
 
 import otsuvulture as ov
-from otsuvulture.io import Image, read_mask
+from otsuvulture.io import Raster, read_mask
 from otsuvulture.metrics.overlap import score_mask
 from otsuvulture.pipeline import Pipeline
 from otsuvulture.samples import sample_names, sample_truth
@@ -80,7 +80,7 @@ def auto() -> Iterator[str]:
     for name in SETS:
         stranger, scores = fit([e for e in examples if e.set != name]), []
         for case in read_set(name):
-            pipeline = Pipeline(Image(case.image))
+            pipeline = Pipeline(Raster(case.image))
             choices = rank([pipeline], AUTO, 3, ranking=by_fold[folds.get(case.name, 0)])
             choices += rank([pipeline], AUTO, 1, ranking=stranger)
             results = [pipeline.run(choice.applied(AUTO)) for choice in choices]

@@ -58,7 +58,7 @@ class Reader:
 
     def __init__(self, path: PathLike, max_pixels: int) -> None:
         self._resources, self._is_closed = ExitStack(), False
-        self._file = self._resources.enter_context(io.open_image(path, max_pixels=max_pixels))
+        self._file = self._resources.enter_context(io.open_file(path, max_pixels=max_pixels))
         first, *others = self._file.series()
         self.series_count = 1 + len(others)
         samples = first.unlabelled_samples or 3 * first.colour

@@ -153,7 +153,7 @@ def suggest(image: ArrayLike, count: int = 3, **keywords: Any) -> list[Result]:
     image : (H, W) or (H, W, 3 or 4) array, or Image
         One plane or one volume.
     count : int, default 3
-        How many to give. There are fewer if the image has no more readings.
+        How many to give. There are fewer if the image has no more candidates.
     **keywords
         Those of `segment`, but for ``preset``. Whatever is given stays set.
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from otsuvulture.io import Image, ImageFile, PixelSize, draw_outline
+from otsuvulture.io import ImageFile, PixelSize, Raster, draw_outline
 from otsuvulture.io.tables import write_csv
 from otsuvulture.io.writing import open_writer
 from otsuvulture.pipeline import Result
@@ -68,7 +68,7 @@ class Outputs:
             if kind in formats
         }
 
-    def add(self, block: Block, image: Image, result: Result) -> int | None:
+    def add(self, block: Block, image: Raster, result: Result) -> int | None:
         """Take the result for one of the ``blocks``; return its objects' count, if they matter."""
         settings = result.settings
         self.add_planes(block, image, result)
@@ -82,7 +82,7 @@ class Outputs:
         is_cleaned = settings.min_size or settings.fill_holes or settings.clear_border
         return count_objects(result.mask) if is_cleaned or settings.max_size else None
 
-    def add_planes(self, block: Block, image: Image, result: Result | None) -> None:
+    def add_planes(self, block: Block, image: Raster, result: Result | None) -> None:
         """Take the pictures; with no result, keep their place blank."""
         blank = np.zeros(image.shape[-2:], bool)
         writers = self._writers
@@ -115,7 +115,7 @@ class Outputs:
         write(path, *contents)
         self.written[ending] = path.stat().st_size
 
-    def _add_figure(self, block: Block, image: Image, result: Result) -> None:
+    def _add_figure(self, block: Block, image: Raster, result: Result) -> None:
         """Draw a plane or, of a volume, the one with the most object in it."""
         from otsuvulture.plots.saving import save_figure
         from otsuvulture.plots.sheet import result_sheet

@@ -12,7 +12,7 @@ from otsuvulture.batch.record import Entry, Record
 from otsuvulture.batch.rows import Row
 from otsuvulture.batch.work import FileResult
 from otsuvulture.errors import InputError
-from otsuvulture.io import open_image
+from otsuvulture.io import open_file
 from otsuvulture.io.files import flush_folder
 from otsuvulture.io.output_folder import OutputFolder, checksum
 from otsuvulture.io.tables import change_separator, separator_of
@@ -214,7 +214,7 @@ class BatchState:
         if self._folder.owns(path := self.path(source, ending)):
             return False
         try:
-            with open_image(path, max_pixels=self._max_pixels) as file:
+            with open_file(path, max_pixels=self._max_pixels) as file:
                 for plane in file.planes():
                     file.read(plane)
         except (InputError, OSError):

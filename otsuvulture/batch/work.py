@@ -16,7 +16,7 @@ from otsuvulture.errors import (
     Progress,
     explain,
 )
-from otsuvulture.io import Raster, open_image
+from otsuvulture.io import Raster, open_file
 from otsuvulture.io.output_folder import checksum
 from otsuvulture.pipeline import Result
 from otsuvulture.pipeline.blocks import Block
@@ -67,7 +67,7 @@ def segment_file(
     """
     try:
         started = perf_counter()
-        opening = open_image(job.source, max_pixels=job.settings.max_pixels)
+        opening = open_file(job.source, max_pixels=job.settings.max_pixels)
         with opening as file, ExitStack() as resources:
             runner = Runner.of(file, job.settings)
             outputs = Outputs(job.prefix, file, runner.blocks, job.settings, job.options, resources)

@@ -18,7 +18,7 @@ from otsuvulture.cli.progress import progress_bar
 from otsuvulture.cli.settings_flags import add_settings_flags, settings_from_flags
 from otsuvulture.cli.study import add_study_flags, check_folder, run_and_report, study_from_flags
 from otsuvulture.errors import InputError, explain
-from otsuvulture.io import open_image
+from otsuvulture.io import open_file
 from otsuvulture.optimize import Limits
 from otsuvulture.runner import Runner
 from otsuvulture.settings import EXHAUSTIVE, Settings
@@ -75,7 +75,7 @@ def _make_problems(found: Discovery, settings: Settings) -> tuple[list[Problem],
 
 
 def _make_problem(path: str, name: str, settings: Settings) -> Problem:
-    with open_image(path, max_pixels=settings.max_pixels) as file:
+    with open_file(path, max_pixels=settings.max_pixels) as file:
         runner = Runner.of(file, settings)
         preprocessed, settings = runner.preprocessed(runner.blocks[0], settings)
     kind = "volume" if preprocessed.levels.ndim == 3 else "plane"

@@ -12,7 +12,7 @@ from otsuvulture.cli.progress import progress_bar
 from otsuvulture.cli.saving import saving
 from otsuvulture.cli.settings_flags import add_settings_flags, settings_from_flags
 from otsuvulture.errors import InputError, Progress
-from otsuvulture.io import open_image
+from otsuvulture.io import open_file
 from otsuvulture.io.files import protect_inputs
 from otsuvulture.io.formats import image_stem
 from otsuvulture.plots.gallery import gallery_sheet
@@ -45,7 +45,7 @@ def run(arguments: argparse.Namespace) -> int:
     if settings.classifier:
         say("The sheet compares presets and methods, so the settings' classifier is left out.")
         settings = settings.updated(classifier=None)
-    with open_image(path, max_pixels=settings.max_pixels) as file:
+    with open_file(path, max_pixels=settings.max_pixels) as file:
         output = _output(path, arguments.output)
         protect_inputs(output, path, settings.roi)
         plane = file.plane(arguments.plane, settings.channel)

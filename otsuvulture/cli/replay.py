@@ -11,7 +11,7 @@ from otsuvulture.cli.progress import progress_bar
 from otsuvulture.cli.saving import saving
 from otsuvulture.cli.settings_flags import add_settings_flags, settings_from_flags
 from otsuvulture.errors import InputError
-from otsuvulture.io import open_image
+from otsuvulture.io import open_file
 from otsuvulture.io.files import protect_inputs
 from otsuvulture.pipeline.blocks import blocks_of, channel_to_list
 from otsuvulture.plots.colours import DARK, LIGHT
@@ -73,7 +73,7 @@ def _check(arguments: argparse.Namespace, settings: Settings) -> None:
 
 
 def _preprocess(path: str, number: int, settings: Settings) -> tuple[Preprocessed, Settings]:
-    with open_image(path, max_pixels=settings.max_pixels) as file:
+    with open_file(path, max_pixels=settings.max_pixels) as file:
         file.plane(number, channel := channel_to_list(settings, file.channels))
         runner = Runner(blocks_of(file, channel))
         return runner.preprocessed(runner.block_with(number), settings)

@@ -4,13 +4,11 @@ from otsuvulture.io.colour import Pixels, as_displayed, to_grey
 from otsuvulture.io.layout import PixelSize, Plane, Series
 from otsuvulture.io.outline import draw_outline
 from otsuvulture.io.raster import Raster
-from otsuvulture.io.raster import Raster as Image
-from otsuvulture.io.reading import ImageFile, open_image, read_image, read_mask
+from otsuvulture.io.reading import ImageFile, open_file, read_image, read_mask
 from otsuvulture.io.source import Source
 from otsuvulture.io.writing import write_mask, write_picture
 
 __all__ = [
-    "Image",
     "ImageFile",
     "PixelSize",
     "Pixels",
@@ -20,7 +18,7 @@ __all__ = [
     "Source",
     "as_displayed",
     "draw_outline",
-    "open_image",
+    "open_file",
     "read_image",
     "read_mask",
     "to_grey",

@@ -8,8 +8,8 @@ from itertools import product
 import numpy as np
 
 from otsuvulture.errors import InputError
-from otsuvulture.io import formats
 from otsuvulture.io.colour import Pixels
+from otsuvulture.io.formats import Decoder
 from otsuvulture.io.formats.nifti import parse_header
 from otsuvulture.io.layout import Series
 from otsuvulture.io.source import Source
@@ -17,7 +17,7 @@ from otsuvulture.io.source import Source
 _TOLERANCE = 0.25  # in voxels, at the corners
 
 
-def aligned(mask: formats.Source, image: Source, name: str) -> formats.Source:
+def aligned(mask: Decoder, image: Source, name: str) -> Decoder:
     """Give a ``mask`` in the order of an ``image``'s axes, and a NIfTI in its orientation too."""
     if len(mask.series) > 1:
         return mask
@@ -33,7 +33,7 @@ def aligned(mask: formats.Source, image: Source, name: str) -> formats.Source:
     return replace(mask, series=(series,), decode=lambda index: decode(indices[index]))
 
 
-def _reoriented(mask: formats.Source, own: bytes, other: bytes, name: str) -> formats.Source:
+def _reoriented(mask: Decoder, own: bytes, other: bytes, name: str) -> Decoder:
     """Flip and swap the axes of a NIfTI, if that puts its voxels on those of the other."""
     ours, theirs = _grid(own), _grid(other)
     if ours is None or theirs is None:

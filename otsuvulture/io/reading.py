@@ -14,12 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from otsuvulture.errors import InputError, MissingFileError, refuse_keywords
-from otsuvulture.io import formats
 from otsuvulture.io.alignment import aligned
 from otsuvulture.io.channels import Channel
 from otsuvulture.io.colour import Pixels
 from otsuvulture.io.files import PathLike
-from otsuvulture.io.formats import HEAD_BYTES, BoundedReader, DamagedError, identify
+from otsuvulture.io.formats import HEAD_BYTES, BoundedReader, DamagedError, Decoder, identify
 from otsuvulture.io.layout import Plane
 from otsuvulture.io.source import WHOLE, Source, Window
 from otsuvulture.preprocess.channels import luma, named_channel
@@ -34,14 +33,14 @@ _LOGGERS = [
 class ImageFile(Source):
     """An open image file. Use it from one thread at a time."""
 
-    def __init__(self, path: Path, format: str, decoder: formats.Source) -> None:
+    def __init__(self, path: Path, format: str, decoder: Decoder) -> None:
         super().__init__(f"'{path}'", decoder.series, decoder.is_document)
-        self.path, self.format, self._source = path, format, decoder
+        self.path, self.format, self._decoder = path, format, decoder
         self.is_ome, self.nifti_header = decoder.is_ome, decoder.nifti_header
 
     def aligned_with(self, image: Source) -> "ImageFile":
         """Give a mask's planes in the order and the orientation of those of its ``image``."""
-        return ImageFile(self.path, self.format, aligned(self._source, image, str(self.path)))
+        return ImageFile(self.path, self.format, aligned(self._decoder, image, str(self.path)))
 
     def read_mask(self, plane: Plane) -> NDArray[np.bool_]:
         """Decode a plane as a mask: True where it is neither black nor transparent.
@@ -51,7 +50,7 @@ class ImageFile(Source):
         samples = np.atleast_3d(self.decode(plane))
         has_alpha = samples.shape[2] in (2, 4)
         colour = samples[..., :-1] if has_alpha else samples
-        if self._source.true_is_black:
+        if self._decoder.true_is_black:
             return np.asarray(samples[..., 0] == 0)
         if self.format == "JPEG":  # Compression leaves faint ripples round every edge.
             return np.asarray(colour.max(axis=2) > colour.max() / 2)
@@ -62,7 +61,7 @@ class ImageFile(Source):
 
     def decode(self, plane: Plane) -> Pixels:
         with _readable_errors(self.path, self.format):
-            samples = self._source.decode(plane.index)
+            samples = self._decoder.decode(plane.index)
             if samples.shape[:2] != (plane.height, plane.width):
                 raise DamagedError("its pixels do not match its header")
             return samples
@@ -74,7 +73,7 @@ class ReopenedFile(Source):
     def __init__(self, file: ImageFile, max_pixels: int) -> None:
         super().__init__(file.title, file.series(), file.is_document)
         self.nifti_header = file.nifti_header
-        self._open = partial(open_image, file.path, max_pixels=max_pixels)
+        self._open = partial(open_file, file.path, max_pixels=max_pixels)
 
     def decode(self, plane: Plane) -> Pixels:
         with self._open() as file:
@@ -86,7 +85,7 @@ class ReopenedFile(Source):
 
 
 @contextmanager
-def open_image(path: PathLike, *, max_pixels: int = MAX_PIXELS) -> Iterator[ImageFile]:
+def open_file(path: PathLike, *, max_pixels: int = MAX_PIXELS) -> Iterator[ImageFile]:
     """Open an image, recognised by its content, and read its headers but no pixels.
 
     A file with a plane of more than ``max_pixels`` is refused.
@@ -104,19 +103,19 @@ def open_image(path: PathLike, *, max_pixels: int = MAX_PIXELS) -> Iterator[Imag
             )
         kind, module = found
         with _readable_errors(file, kind):
-            source: formats.Source = module.open_source(stream, resources)
-            if not source.series or not all(s.count * s.height * s.width for s in source.series):
+            decoder: Decoder = module.open_decoder(stream, resources)
+            if not decoder.series or not all(s.count * s.height * s.width for s in decoder.series):
                 raise DamagedError("it holds no pixels")
-            if sum(each.count for each in source.series) > file.stat().st_size:
+            if sum(each.count for each in decoder.series) > file.stat().st_size:
                 raise DamagedError("it claims more planes than it has bytes")
-        sizes = [("is", series.height, series.width) for series in source.series]
-        for verb, height, width in (*sizes, ("holds a picture of", *source.largest_part)):
+        sizes = [("is", series.height, series.width) for series in decoder.series]
+        for verb, height, width in (*sizes, ("holds a picture of", *decoder.largest_part)):
             if height * width > max_pixels:
                 raise InputError(
                     f"'{file}' {verb} {width} x {height} pixels, past the limit of "
                     f"{max_pixels:,}; raise --max-pixels if there is memory for it."
                 )
-        yield ImageFile(file, kind, source)
+        yield ImageFile(file, kind, decoder)
 
 
 def read_image(
@@ -156,7 +155,7 @@ def read_image(
     refuse_keywords(misspelt, read_image)
     if not isinstance(max_pixels, Real):
         raise InputError(f"'max_pixels' must be a number, not {max_pixels!r}.")
-    with open_image(path, max_pixels=max_pixels) as file:
+    with open_file(path, max_pixels=max_pixels) as file:
         pixels = file.read(file.plane(plane, channel))
         if file.mixes(channel):
             return named_channel(pixels, str(channel).strip().casefold())
@@ -167,7 +166,7 @@ def read_mask(
     path: PathLike, image: Source | None = None, *, max_pixels: int = MAX_PIXELS
 ) -> NDArray[np.bool_]:
     """Read a file of one plane as a mask: True where it is neither black nor transparent."""
-    with open_image(path, max_pixels=max_pixels) as file:
+    with open_file(path, max_pixels=max_pixels) as file:
         file = file.aligned_with(image) if image else file
         plane, *others = file.planes()
         if others:

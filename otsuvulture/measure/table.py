@@ -11,7 +11,7 @@ from itertools import product
 import numpy as np
 
 from otsuvulture.errors import InputError
-from otsuvulture.io import Image, Pixels, to_grey
+from otsuvulture.io import Pixels, Raster, to_grey
 from otsuvulture.measure.border import labels_at_edge
 from otsuvulture.measure.outlines import hulls, perimeters
 from otsuvulture.measure.runs import Runs
@@ -21,7 +21,7 @@ Columns = dict[str, np.ndarray]
 
 def measure_objects(
     instances: np.ndarray,
-    image: Image,
+    image: Raster,
     channels: Iterable[tuple[str, Pixels]] = (),
     region: np.ndarray | None = None,
 ) -> Columns:

@@ -12,7 +12,7 @@ import numpy as np
 
 from otsuvulture.components import components
 from otsuvulture.errors import InputError
-from otsuvulture.io import ImageFile, Plane, open_image, to_grey
+from otsuvulture.io import ImageFile, Plane, open_file, to_grey
 from otsuvulture.io.formats import image_stem
 from otsuvulture.metrics.matching import ObjectScore, score_objects
 from otsuvulture.metrics.overlap import Score, score_mask
@@ -99,7 +99,7 @@ def score_files(
     mask: Path, truth: Path, mask_values: ObjectValues, truth_values: ObjectValues
 ) -> Score:
     """Score one file against another. A stack counts as one volume."""
-    with open_image(mask) as ours, open_image(truth) as theirs:
+    with open_file(mask) as ours, open_file(truth) as theirs:
         theirs = _matched(ours, theirs)
         return sum(
             map(score_mask, read_masks(ours, mask_values), read_masks(theirs, truth_values)),
@@ -115,7 +115,7 @@ def score_object_files(
 ) -> tuple[Score, ObjectScore]:
     """Score pixels and objects. ``group`` numbers the planes in which an object counts once."""
     pixels, objects = Score(), ObjectScore()
-    with open_image(mask) as ours, open_image(truth) as theirs:
+    with open_file(mask) as ours, open_file(truth) as theirs:
         theirs = _matched(ours, theirs)
         planes = ours.planes(), theirs.planes()
         for numbers in group(planes[0]):

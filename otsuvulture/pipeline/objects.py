@@ -9,7 +9,7 @@ import numpy as np
 
 from otsuvulture.components import components
 from otsuvulture.errors import InputError
-from otsuvulture.io import Image
+from otsuvulture.io import Raster
 from otsuvulture.postprocess.cleanup import select_objects, without_holes, without_specks
 from otsuvulture.postprocess.distance import typical_pixels, typical_radius
 from otsuvulture.settings import Settings
@@ -32,7 +32,7 @@ def find_objects(
     mask: np.ndarray,
     valid: np.ndarray | None,
     region: np.ndarray | None,
-    image: Image,
+    image: Raster,
     grey: Callable[[], np.ndarray],
     settings: Settings,
     borders: np.ndarray | None = None,

@@ -164,8 +164,8 @@ def diverse(scores: np.ndarray, agreement: np.ndarray, count: int) -> list[int]:
 def _warnings(scores: np.ndarray, agreement: np.ndarray) -> tuple[str, ...]:
     best = scores.argmax()
     if scores[best] < _MIN_EXPECTED_DICE:
-        return (f"No reading of the image is convincing; {ADVICE}",)
+        return (f"No candidate for the object is convincing; {ADVICE}",)
     odds = scores / (1 - scores).clip(1e-9)
     if ((odds > odds[best] / _RIVAL_ODDS) & (agreement[best] < _RIVAL_DICE)).any():
-        return (f"A quite different reading of the image is about as good; {ADVICE}",)
+        return (f"A quite different candidate is about as good; {ADVICE}",)
     return ()

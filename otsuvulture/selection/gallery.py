@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from otsuvulture.errors import Cancel, CancelledError, InputError, explain, stop_if_cancelled
-from otsuvulture.io import Image
+from otsuvulture.io import Raster
 from otsuvulture.pipeline import Pipeline
 from otsuvulture.pipeline.wording import flags
 from otsuvulture.selection.auto import rank
@@ -49,7 +49,7 @@ def under_preset(settings: Settings, name: str) -> Settings:
     return settings.updated(preset=name, foreground=foreground, thresholds=(), **kept)
 
 
-def try_all(image: Image, settings: Settings, cancel: Cancel | None = None) -> Iterator[Trial]:
+def try_all(image: Raster, settings: Settings, cancel: Cancel | None = None) -> Iterator[Trial]:
     """Give the suggestions, then ``settings`` with each preset, then the classic methods.
 
     Those see the image without preprocessing or clean-up, with the foreground of ``settings``.

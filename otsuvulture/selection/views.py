@@ -7,7 +7,7 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from otsuvulture.io import Image
+from otsuvulture.io import Raster
 from otsuvulture.preprocess.channels import chroma, full_scale, luma
 from otsuvulture.preprocess.filters import blur, quantile, sample
 
@@ -19,7 +19,7 @@ _MIN_CHROMA = 0.04  # Empirical: colour is worth trying where 1% of the pixels e
 class View:
     """Some of an image, reduced by a ``factor``, with any gaps filled."""
 
-    image: Image
+    image: Raster
     valid: np.ndarray | None
     factor: float
     box: tuple[slice, slice]
@@ -40,7 +40,7 @@ class View:
             part[~inside] = np.median(part[inside][:: 1 + inside.size // PIXELS], axis=0)
             inside = _reduced(inside.view(np.uint8) * np.uint8(255), factor)
             inside = inside >= max(1, inside.max())
-        return cls(Image(_reduced(part, factor)), inside, factor, box)
+        return cls(Raster(_reduced(part, factor)), inside, factor, box)
 
     @cached_property
     def colours(self) -> dict[str, np.ndarray]:

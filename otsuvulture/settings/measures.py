@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from otsuvulture.errors import InputError
-from otsuvulture.io import Image, PixelSize
+from otsuvulture.io import PixelSize, Raster
 from otsuvulture.io.layout import conversion
 from otsuvulture.settings.kinds import Kind, Number, Whole
 
@@ -85,7 +85,7 @@ class Size(Kind):
         return amount + (percent or _length(unit) + _POWERS.get(power, power))
 
 
-def in_pixels(size: int | str, image: Image, typical: Callable[[], float]) -> float:
+def in_pixels(size: int | str, image: Raster, typical: Callable[[], float]) -> float:
     """Give a ``Size`` in an image's pixels; ``typical`` gives those of a typical object."""
     if not isinstance(size, str) or not (found := re.fullmatch(_SIZE, size)):
         return int(size)

@@ -13,7 +13,7 @@ from skimage.measure import regionprops_table
 
 import otsuvulture as ov
 from otsuvulture.cli.main import main
-from otsuvulture.io import open_image
+from otsuvulture.io import open_file
 
 
 @pytest.fixture
@@ -44,7 +44,7 @@ def assert_same_as_the_command(path, **settings):
     flags = [f"--{k}" if v is True else f"--{k}={v}" for k, v in settings.items()]
     assert main(["segment", str(path), "-o", "out", "--objects", "--overwrite", *flags]) == 0
     result, rows = ov.segment(read(path), **settings), table("out/results.csv")
-    with open_image(rows[0]["mask"]) as file:
+    with open_file(rows[0]["mask"]) as file:
         masks = np.array([file.read_mask(plane) for plane in file.planes()])
     assert_array_equal(result.mask.reshape(masks.shape), masks)
     assert [" ".join(part.warnings) for part in result.parts.values()] == [

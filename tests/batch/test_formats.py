@@ -12,7 +12,7 @@ from PIL import Image, ImageSequence
 from skimage.io import imread
 
 from otsuvulture.cli.main import main
-from otsuvulture.io import open_image
+from otsuvulture.io import open_file
 
 FORMATS = {
     "auto": ("a_mask.png", "1"),
@@ -27,7 +27,7 @@ THIRDS = np.uint8(np.arange(30) // 10 + np.zeros((9, 1)))
 
 
 def planes_of(path):
-    with open_image(path) as file:
+    with open_file(path) as file:
         return [file.read(plane) for plane in file.planes()]
 
 
@@ -84,7 +84,7 @@ def test_a_scanned_pdf_keeps_each_pages_pixels_and_paper(batch):
         rows = batch(
             "a.pdf", output=name, foreground="dark", window=1, mask_format=name, invert=True
         )
-        with open_image(rows[0].mask) as file:
+        with open_file(rows[0].mask) as file:
             for plane, ink in zip(file.planes(), inks, strict=True):
                 assert_array_equal(file.read(plane) == 0, ink)
                 assert plane.pixel_size.density("inch") == pytest.approx((100, 100))

@@ -2,7 +2,7 @@ import cv2
 import numpy as np
 import pytest
 
-from otsuvulture.io import open_image
+from otsuvulture.io import open_file
 
 
 @pytest.fixture
@@ -26,7 +26,7 @@ def shown():
     """Read all of a file's planes."""
 
     def read(path, channel=None):
-        with open_image(path) as file:
+        with open_file(path) as file:
             return [file.read(plane) for plane in file.planes(channel)]
 
     return read

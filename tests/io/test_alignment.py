@@ -10,7 +10,7 @@ import tifffile
 from numpy.testing import assert_array_equal
 
 from otsuvulture.cli.main import main
-from otsuvulture.io import open_image
+from otsuvulture.io import open_file
 
 AFFINE = np.array([[0.5, 0.05, 0, 9], [-0.03, 0.8, 0, -7], [0, 0, 3, 2], [0, 0, 0, 1]])
 TURNS = [
@@ -43,7 +43,7 @@ def test_all_48_orientations_give_the_same_planes(shape, rng):
     save("image.nii", data)
     for turn in TURNS:
         save("mask.nii", data, turn)
-        with open_image("image.nii") as image, open_image("mask.nii") as stored:
+        with open_file("image.nii") as image, open_file("mask.nii") as stored:
             mask = stored.aligned_with(image)
             planes = [mask.read(plane) for plane in mask.planes()]
         assert_array_equal(planes, data.T.reshape(-1, shape[1], shape[0]))

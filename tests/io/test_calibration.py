@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from PIL import ExifTags, Image
 
 from otsuvulture.cli.main import main
-from otsuvulture.io import PixelSize, open_image, read_image, write_mask
+from otsuvulture.io import PixelSize, open_file, read_image, write_mask
 
 SQUARE = np.pad(np.full((20, 20), 200, np.uint8), 22)
 
@@ -23,7 +23,7 @@ def measured(path, *flags):
     )
     with next(folder.glob("*_objects.csv")).open(encoding="utf-8-sig") as table:
         rows = list(csv.DictReader(table))
-    with open_image(next(folder.glob("*_mask.*"))) as mask:
+    with open_file(next(folder.glob("*_mask.*"))) as mask:
         return rows, mask.series()[0].pixel_size
 
 
@@ -88,7 +88,7 @@ def test_olympus_states_a_scale_or_one_metre(exponent, size, file):
     start = contents.index(b"SIS0")
     struct.pack_into("<I", contents, start + 64, start + 68)
     file.write_bytes(contents)
-    with open_image(file) as image:
+    with open_file(file) as image:
         assert image.series()[0].pixel_size == size
 
 
@@ -212,7 +212,7 @@ def test_the_samples_of_an_lsm_are_channels(count, tmp_path, shown):
 def test_imagej_leaves_out_a_spacing_of_1(axis, step, tmp_path):
     facts = imagej(f"images=5 {axis}=5 unit=micron", (4, 4))
     tifffile.imwrite(tmp_path / "a.tif", np.array([SQUARE] * 5), metadata=None, **facts)
-    with open_image(tmp_path / "a.tif") as file:
+    with open_file(tmp_path / "a.tif") as file:
         assert file.series()[0].pixel_size == PixelSize(0.25, 0.25, "µm", step)
 
 
@@ -229,5 +229,5 @@ def test_the_frame_interval_reaches_the_mask_in_seconds(is_ome, unit, seconds, t
     path = tmp_path / "a.tif"
     tifffile.imwrite(path, np.array([SQUARE] * 2), ome=is_ome, imagej=not is_ome, metadata=metadata)
     measured(path)
-    with open_image(tmp_path / "out" / "a_mask.tif") as file:
+    with open_file(tmp_path / "out" / "a_mask.tif") as file:
         assert file.series()[0].frame_seconds == pytest.approx(500 * seconds)

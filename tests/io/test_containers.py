@@ -12,7 +12,7 @@ from containers import czi, czi_tile, lif, lif_image, nd2, pdf, pdf_page, pdf_pi
 from numpy.testing import assert_array_equal
 
 from otsuvulture.errors import InputError
-from otsuvulture.io import open_image, read_image
+from otsuvulture.io import open_file, read_image
 
 OBJECTS = np.zeros((2, 20, 30), bool)
 OBJECTS[0, :, :12] = OBJECTS[1, 12:] = True
@@ -36,7 +36,7 @@ def test_a_file_cut_anywhere_is_an_error_on_opening(name, file):
     whole = FILES[name]
     for length in [*range(0, len(whole) - 2, 1 + len(whole) // 150), len(whole) - 2]:
         file.write_bytes(whole[:length])
-        with pytest.raises(InputError), open_image(file):
+        with pytest.raises(InputError), open_file(file):
             pass
 
 
@@ -83,6 +83,6 @@ def test_the_command_finds_segments_and_resumes_them(tmp_path):
     with (output / "results.csv").open(encoding="utf-8-sig") as table:
         assert [row["status"] for row in csv.DictReader(table)] == ["skipped"] * 2 * len(FILES)
     for path in masks:
-        with open_image(path) as file:
+        with open_file(path) as file:
             found = np.array([file.read_mask(plane) for plane in file.planes()])
         assert (found == OBJECTS).mean() > 0.94  # The local mean may move an edge by a pixel.

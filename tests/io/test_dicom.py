@@ -9,7 +9,7 @@ from pydicom.dataset import FileMetaDataset
 from pydicom.encaps import encapsulate
 
 from otsuvulture.errors import InputError
-from otsuvulture.io import PixelSize, open_image, read_image
+from otsuvulture.io import PixelSize, open_file, read_image
 
 
 def dataset(pixels, photometric="MONOCHROME2", bits=None, **attributes):
@@ -31,7 +31,7 @@ def test_values_are_rescaled_and_the_spacing_is_row_first(file):
     facts = {"RescaleSlope": 2, "RescaleIntercept": -1024, "PixelSpacing": [0.5, 0.25]}
     save(dataset(np.uint16([[0, 40000]]), **facts), file)
     assert read_image(file).tolist() == [[-1024, 78976]]
-    with open_image(file) as image:
+    with open_file(file) as image:
         assert image.series()[0].pixel_size == PixelSize(0.25, 0.5, "mm")
 
 
@@ -141,7 +141,7 @@ def test_evenly_spaced_frames_are_slices(measures, places, step, file):
         functional_group("PlanePositionSequence", ImagePositionPatient=list(each))
         for each in places
     ]
-    with open_image(save(made, file)) as image:
+    with open_file(save(made, file)) as image:
         assert image.series()[0].pixel_size == PixelSize(0.25, 0.5, "mm", step)
         assert image.series()[0].axes == ("Z" if step else "I")
 

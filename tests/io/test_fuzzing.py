@@ -26,7 +26,7 @@ from PIL import Image
 from pydicom import Dataset, encaps, uid
 
 from otsuvulture.errors import InputError, silence_decoders
-from otsuvulture.io import open_image
+from otsuvulture.io import open_file
 
 SPARE_BYTES, SECONDS_EACH, MAX_PIXELS = 1 << 30, 5, 10**6
 GREY = np.random.default_rng(0).integers(0, 256, (16, 18), np.uint8)
@@ -129,7 +129,7 @@ def mutated(original, chance):
 
 
 def read_whole(path):
-    with open_image(path, max_pixels=MAX_PIXELS) as file:
+    with open_file(path, max_pixels=MAX_PIXELS) as file:
         for plane in file.planes()[:8]:
             pixels = file.read(plane)
             assert pixels.shape in ((plane.height, plane.width), (plane.height, plane.width, 3))

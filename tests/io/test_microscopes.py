@@ -9,7 +9,7 @@ from containers import czi, czi_tile, lif, lif_image, nd2
 from numpy.testing import assert_array_equal
 
 from otsuvulture.errors import InputError
-from otsuvulture.io import PixelSize, open_image, read_image
+from otsuvulture.io import PixelSize, open_file, read_image
 
 CZI_METADATA = """
 <Scaling><Items>
@@ -67,7 +67,7 @@ def test_scenes_time_depth_channels_and_scale_arrive(write, height, stack, file,
     file.write_bytes(write(stack))
     assert_array_equal(shown(file), stack.reshape(-1, 5, 6), strict=True)
     assert_array_equal(shown(file, "gfp"), stack[:, :, :, 1].reshape(-1, 5, 6))
-    with open_image(file) as opened:
+    with open_file(file) as opened:
         first, second = opened.series()
         assert opened.planes()[-1].label == "series=2 T=3 Z=4 C=2"
         assert opened.is_ome
@@ -91,7 +91,7 @@ def test_scenes_time_depth_channels_and_scale_arrive(write, height, stack, file,
 )
 def test_colour_comes_red_first_and_no_scale_is_made_up(write, rgb, file):
     file.write_bytes(write(rgb))
-    with open_image(file) as opened:
+    with open_file(file) as opened:
         (plane,) = opened.planes()
         assert_array_equal(opened.read(plane), rgb)
         assert plane.pixel_size is None
@@ -136,7 +136,7 @@ def test_czi_views_of_unequal_depth_are_series(axis, stack, file, shown):
     tiles = [czi_tile(a, Z=z, **{axis: v}) for v in (1, 0) for z, a in enumerate(views[v])]
     file.write_bytes(czi(tiles))
     assert_array_equal(shown(file), np.concatenate(views))
-    with open_image(file) as opened:
+    with open_file(file) as opened:
         assert [(each.axes, each.shape) for each in opened.series()] == [("Z", (3,)), ("Z", (2,))]
 
 
@@ -149,7 +149,7 @@ def test_a_czi_channel_of_one_slice_or_time_is_a_series(axis, step, stack, file,
     assert_array_equal(shown(file), [*deep, single])
     assert_array_equal(shown(file, "dapi"), deep)
     assert_array_equal(shown(file, "gfp"), [single])
-    with open_image(file) as opened:
+    with open_file(file) as opened:
         assert [each.count for each in opened.series("gfp")] == [1]
         assert [(s.axes, s.channels) for s in opened.series()] == [
             (axis, ("DAPI",)),
@@ -167,7 +167,7 @@ def test_lif_rows_may_be_padded_and_channels_may_lie_outside_depth(rng, file, sh
 @pytest.mark.parametrize(("axis", "size"), [("Z", PixelSize(0.2, 2, "µm")), ("T", None)])
 def test_a_lif_line_scan_is_one_plane_with_a_size_only_in_space(axis, size, grey, file):
     file.write_bytes(lif([lif_image(grey, axis + "X", {"X": 2e-7, axis: 2e-6})]))
-    with open_image(file) as opened:
+    with open_file(file) as opened:
         (plane,) = opened.planes()
         assert plane.pixel_size == size
         assert_array_equal(opened.read(plane), grey)
@@ -203,7 +203,7 @@ def test_what_cannot_be_read_whole_is_refused(write, complaint, grey, file):
 
 def test_a_real_czi_equals_its_bytes(outside_data, shown):
     path = outside_data / "containers" / "xyz__multiple_images.czi"
-    with open_image(path) as file:
+    with open_file(path) as file:
         assert [(s.axes, s.shape, s.channels) for s in file.series()] == [("Z", (2,), ("ChA",))] * 2
         size = file.planes()[0].pixel_size
     assert (size.x, size.y, size.z) == pytest.approx((0.1956, 0.1956, 0.3), abs=1e-4)
@@ -217,7 +217,7 @@ def test_a_real_lif_equals_liffiles_arrays(outside_data, shown):
         arrays = [image.asarray().reshape(-1, 64, 64) for image in file.images]
         across = file.images[0].coords["X"]
     assert_array_equal(shown(path), np.concatenate(arrays))
-    with open_image(path) as file:
+    with open_file(path) as file:
         assert [each.count for each in file.series()] == [20, 15, 220]
         assert file.channels[:2] == ("550 nm", "560 nm")
         assert file.planes()[0].pixel_size.x == pytest.approx((across[1] - across[0]) * 1e6)
@@ -227,7 +227,7 @@ def test_a_real_lif_equals_liffiles_arrays(outside_data, shown):
 def test_real_nd2_files_equal_the_librarys_arrays(name, axis, count, outside_data, shown):
     path = outside_data / "containers" / f"example-{name}.nd2"
     assert_array_equal(shown(path), nd2_library.imread(path), strict=True)
-    with open_image(path) as file:
+    with open_file(path) as file:
         (series,) = file.series()
     size = series.pixel_size
     assert (series.axes, series.shape, size.z) == (axis, (count,), 6 if axis == "Z" else None)

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from otsuvulture.errors import InputError
-from otsuvulture.io import PixelSize, open_image, read_image
+from otsuvulture.io import PixelSize, open_file, read_image
 from otsuvulture.io.gzipped import GzipReader
 from otsuvulture.io.nifti_writer import NiftiWriter
 
@@ -34,7 +34,7 @@ def test_a_volume_in_time_is_read_slice_by_slice(kind, order, pack, rng, file, s
     image.header.extensions.append(nibabel.nifti1.Nifti1Extension("comment", b"a note"))
     file.write_bytes(pack(image.to_bytes()))
     assert_array_equal(shown(file), planes_of(data), strict=True)
-    with open_image(file) as opened:
+    with open_file(file) as opened:
         (series,) = opened.series()
     assert (series.axes, series.shape, series.frame_seconds) == ("TZ", (2, 3), 1.5)
     assert series.pixel_size == PixelSize(0.5, 0.8, "mm", 3)
@@ -63,7 +63,7 @@ def test_colour_voxels_are_colour(rgb, file):
 )
 def test_steps_without_a_unit_are_millimetres_unless_all_are_one(unit, affine, size, file):
     file.write_bytes(volume(np.ones((5, 4, 3), "u1"), affine=affine, units=[unit]).to_bytes())
-    with open_image(file) as opened:
+    with open_file(file) as opened:
         assert opened.planes()[0].pixel_size == size
 
 
@@ -106,7 +106,7 @@ def test_reading_gzip_backwards_does_not_start_again_for_each_part(rng):
 
 def write_like(source, target, convert, channel=None):
     with (
-        open_image(source) as file,
+        open_file(source) as file,
         NiftiWriter(file.nifti_header, *file.series(channel)) as writer,
     ):
         for number, plane in reversed(list(enumerate(file.planes(channel)))):
@@ -170,5 +170,5 @@ def test_the_voxel_size_where_the_header_disagrees(pixdim, sform, has_qform, rig
     header.set_sform(sform)
     header["qform_code"] = has_qform
     file.write_bytes(header.binaryblock + bytes(36))
-    with open_image(file) as opened:
+    with open_file(file) as opened:
         assert opened.series()[0].pixel_size == PixelSize(*right[:2], "mm", right[2])

@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_array_equal
 from PIL import Image, ImageSequence
 
-from otsuvulture.io import PixelSize, Series, open_image, write_mask
+from otsuvulture.io import PixelSize, Series, open_file, write_mask
 from otsuvulture.io.fax import FaxWriter
 from otsuvulture.io.pdf_writer import PdfWriter
 
@@ -53,7 +53,7 @@ def test_pillow_finds_every_fax_page_with_its_resolution(pages, file, shown):
 
 def test_a_pdf_reads_back_with_its_pixels_and_paper(pages, file):
     write(PdfWriter, pages, file)
-    with open_image(file) as opened:
+    with open_file(file) as opened:
         for plane, page, paper in zip(opened.planes(), pages, POINTS, strict=True):
             assert_array_equal(opened.read(plane), page * 255)
             size = plane.pixel_size
@@ -62,7 +62,7 @@ def test_a_pdf_reads_back_with_its_pixels_and_paper(pages, file):
 
 def test_a_scene_wider_than_any_paper_is_laid_out_at_300_dpi(pages, file):
     write_mask(file.with_suffix(".pdf"), pages[0], PixelSize(30, 30, "m"))
-    with open_image(file.with_suffix(".pdf")) as opened:
+    with open_file(file.with_suffix(".pdf")) as opened:
         assert opened.plane(0).pixel_size.density("inch") == pytest.approx((300, 300))
 
 

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
 from otsuvulture.errors import InputError
-from otsuvulture.io import open_image, read_image, write_mask
+from otsuvulture.io import open_file, read_image, write_mask
 
 WHOLE = "q 72 0 0 48 0 0 cm /X3 Do Q "  # 300 dpi, for the scan below
 TEXT = "BT /F 12 Tf 10 20 Td (Paid) Tj ET "
@@ -215,7 +215,7 @@ def test_pages_keep_their_own_size_and_paper_whatever_the_dpi(scan, file):
     file.write_bytes(
         pdf([pdf_page(w, h, f"{w} 0 0 {h} 0 0 cm /X3 Do") for w, h in papers], [pdf_picture(scan)])
     )
-    with open_image(file) as opened:
+    with open_file(file) as opened:
         for number, (plane, paper) in enumerate(zip(opened.planes(), papers, strict=True)):
             size = plane.pixel_size
             assert (plane.label, size.unit) == (f"page={number + 1}", "inch")

@@ -15,7 +15,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image, ImageOps
 
 from otsuvulture.errors import InputError
-from otsuvulture.io import formats, open_image, read_image, read_mask, to_grey
+from otsuvulture.io import formats, open_file, read_image, read_mask, to_grey
 
 
 def saved(pixels, kind, **options):
@@ -244,10 +244,10 @@ def test_a_mask_reads_the_same_however_it_was_drawn(form, file):
 def test_a_scan_has_a_pixel_size_and_a_screenshot_has_none(grey, file):
     for kind in ("PNG", "JPEG", "BMP"):
         file.write_bytes(saved(grey, kind, dpi=(300, 600)))
-        with open_image(file) as image:
+        with open_file(file) as image:
             assert_allclose(image.series()[0].pixel_size.density("inch"), (300, 600), rtol=1e-4)
         file.write_bytes(saved(grey, kind, dpi=(96, 96)))
-        with open_image(file) as image:
+        with open_file(file) as image:
             assert image.series()[0].pixel_size is None
 
 
@@ -318,7 +318,7 @@ from otsuvulture.io.formats import Source
 
 SIGNATURES, SUFFIXES = {"ROW": rb"ROW:"}, ".row"
 
-def open_source(stream, resources):
+def open_decoder(stream, resources):
     row = np.frombuffer(stream.read()[4:], np.uint8)[None]
     return Source((Series(*row.shape),), lambda index: row)
 """

@@ -8,7 +8,7 @@ from PIL import Image
 from skimage.color import lab2rgb
 
 from otsuvulture.errors import InputError
-from otsuvulture.io import PixelSize, open_image, read_image, read_mask
+from otsuvulture.io import PixelSize, open_file, read_image, read_mask
 
 
 @pytest.fixture
@@ -154,7 +154,7 @@ def test_a_hyperstack_is_read_by_plane_and_by_channel(options, stack, file, show
     tifffile.imwrite(file, stack, metadata={"axes": "TZCYX"}, **options)
     assert_array_equal(shown(file), flat(stack))
     assert_array_equal(shown(file, channel=2), flat(stack[:, :, 1]))
-    with open_image(file) as image:
+    with open_file(file) as image:
         assert image.planes(1)[4].label == "T=2 Z=2 C=1"
         assert [(each.axes, each.shape) for each in image.series(1)] == [("TZ", (2, 3))]
 
@@ -229,7 +229,7 @@ def test_ome_gives_channel_names_pixel_sizes_and_every_series(stack, grey, file,
         writer.write(stack[0], metadata={"axes": "ZCYX"} | facts)
         writer.write(grey)
     assert [plane.shape for plane in shown(file)] == [(16, 18)] * 6 + [(20, 30)]
-    with open_image(file) as image:
+    with open_file(file) as image:
         assert image.channels == ("DAPI", "GFP")
         assert image.series()[0].pixel_size == PixelSize(0.5, 0.25, "µm")
         assert image.planes()[-1].pixel_size is None
@@ -318,7 +318,7 @@ def test_an_unreadable_no_data_value_hides_nothing(file):
 
 def test_a_sideways_image_has_its_pixel_size_turned_too(grey, file):
     tifffile.imwrite(file, grey, resolution=(400, 200), extratags=[(274, "H", 1, 6)])
-    with open_image(file) as image:
+    with open_file(file) as image:
         assert_allclose(image.series()[0].pixel_size.density("inch"), (200, 400))
 
 
@@ -328,7 +328,7 @@ def test_a_sideways_image_has_its_pixel_size_turned_too(grey, file):
 def test_the_time_between_frames_is_in_seconds(unit, seconds, stack, file):
     facts = {"axes": "TZCYX", "finterval": 250, "tunit": unit}
     tifffile.imwrite(file, stack, imagej=True, metadata=facts)
-    with open_image(file) as image:
+    with open_file(file) as image:
         assert image.series()[0].frame_seconds == seconds
 
 
@@ -339,7 +339,7 @@ def test_four_slices_that_tifffile_tags_as_rgba_are_planes(times, is_mask, rng, 
     stack = (stack > 2000) * np.uint8(255) if is_mask else stack
     tifffile.imwrite(file, stack, photometric="rgb", planarconfig="separate")
     assert_array_equal(shown(file), stack.reshape(-1, 20, 30))
-    with open_image(file) as opened:
+    with open_file(file) as opened:
         assert opened.channels == ("1",)
 
 

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
 from otsuvulture.errors import InputError
-from otsuvulture.io import PixelSize, Series, open_image, write_mask, write_picture
+from otsuvulture.io import PixelSize, Series, open_file, write_mask, write_picture
 from otsuvulture.io.stacks import StackWriter
 
 
@@ -56,7 +56,7 @@ def test_a_stack_keeps_its_axes_and_pixel_size(axes, ome, samples, rng, tmp_path
     with tifffile.TiffFile(tmp_path / "a.tif") as tiff:
         assert tiff.series[0].axes == axes + "YX" + "S" * len(samples)
         assert_array_equal(tiff.asarray(), stack)
-    with open_image(tmp_path / "a.tif") as file:
+    with open_file(tmp_path / "a.tif") as file:
         assert_allclose(file.series()[0].pixel_size.density("µm"), (2, 4))
 
 

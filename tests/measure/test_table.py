@@ -9,7 +9,7 @@ from skimage import measure
 
 import otsuvulture as ov
 from otsuvulture.errors import InputError
-from otsuvulture.io import Image, PixelSize
+from otsuvulture.io import PixelSize, Raster
 from otsuvulture.measure import outlines
 from otsuvulture.measure.table import measure_objects, object_rows
 
@@ -19,7 +19,7 @@ INTENSITIES = ["intensity_min", "intensity_max", "intensity_mean"]
 
 def image_of(pixels, spacing):
     *z, y, x = spacing
-    return Image(pixels, "", PixelSize(x, y, "µm", *z), is_volume=bool(z))
+    return Raster(pixels, "", PixelSize(x, y, "µm", *z), is_volume=bool(z))
 
 
 def measured(inside, spacing):
@@ -95,7 +95,7 @@ def test_balls_measure_as_their_formulas(spacing, radius):
 def test_a_hole_counts_towards_the_perimeter_and_a_neighbour_bounds_an_object():
     distance = np.hypot(*places(40, (1, 1)))
     labels = ((distance < 40) * (1 + (distance < 20))).astype(np.int32)
-    found = measure_objects(labels, Image(distance))["perimeter"]
+    found = measure_objects(labels, Raster(distance))["perimeter"]
     assert found == pytest.approx([120 * math.pi, 40 * math.pi], rel=0.01)
 
 
@@ -108,7 +108,7 @@ def test_the_thinnest_objects_have_finite_measures(shape):
 
 def test_colour_is_measured_as_luma_in_pixels():
     image = np.array([[[9, 9, 9], [100, 0, 0]]], np.float32)
-    (row,) = object_rows(measure_objects(np.array([[0, 1]], np.int32), Image(image)))
+    (row,) = object_rows(measure_objects(np.array([[0, 1]], np.int32), Raster(image)))
     assert row["mean_intensity"] == pytest.approx(29.9)
     released = {"object": 1, "pixels": 1, "area": 1, "x": 1, "y": 0, "unit": "pixel"}
     assert {name: row[name] for name in released} == released
@@ -116,14 +116,14 @@ def test_colour_is_measured_as_luma_in_pixels():
 
 @pytest.mark.parametrize("shape", [(3, 4), (2, 3, 4)])
 def test_an_empty_mask_has_the_same_columns_and_no_rows(shape):
-    image = Image(np.ones(shape), is_volume=len(shape) == 3)
+    image = Raster(np.ones(shape), is_volume=len(shape) == 3)
     none, one = (measure_objects(np.full(shape, n, np.int32), image) for n in (0, 1))
     assert {name: len(column) for name, column in none.items()} == dict.fromkeys(one, 0)
 
 
 def test_another_image_is_refused():
     with pytest.raises(InputError, match="differ in size"):
-        measure_objects(np.ones((3, 4), np.int32), Image(np.ones((4, 3))))
+        measure_objects(np.ones((3, 4), np.int32), Raster(np.ones((4, 3))))
 
 
 @pytest.mark.parametrize("spacing", [(0.25, 0.5), (1.75, 0.8, 0.8)])
@@ -170,14 +170,14 @@ def test_any_labels_agree_with_scikit_image(rng, monkeypatch, spacing, dtype, to
 
 
 def test_a_boolean_mask_is_one_object():
-    (row,) = object_rows(measure_objects(np.array([[True, False, True]]), Image(np.ones((1, 3)))))
+    (row,) = object_rows(measure_objects(np.array([[True, False, True]]), Raster(np.ones((1, 3)))))
     assert (row["object"], row["pixels"], row["solidity"]) == (1, 2, 2 / 3)
 
 
 @pytest.mark.parametrize("value", [-1, 0.5, math.nan, math.inf, 1j])
 def test_what_is_no_label_is_refused(value):
     with pytest.raises(InputError, match="give whole numbers"):
-        measure_objects(np.array([[0, 1, value]]), Image(np.ones((1, 3))))
+        measure_objects(np.array([[0, 1, value]]), Raster(np.ones((1, 3))))
 
 
 def test_one_large_object_takes_little_memory(monkeypatch):
@@ -186,7 +186,7 @@ def test_one_large_object_takes_little_memory(monkeypatch):
     ball = (np.linalg.norm(places(57, (1, 1, 1)), axis=0) < 57).astype(np.uint8)
     measured(ball[:9, 50:70, 50:70], (1, 1, 1))  # Imports and caches do not count.
     tracemalloc.start()
-    measure_objects(ball, Image(ball, is_volume=True))
+    measure_objects(ball, Raster(ball, is_volume=True))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 5 * ball.size
@@ -194,7 +194,7 @@ def test_one_large_object_takes_little_memory(monkeypatch):
 
 def test_a_porous_object_that_would_not_fit_in_memory_is_refused(rng, monkeypatch):
     monkeypatch.setattr("otsuvulture.memory._limits", lambda: [100_000])
-    image = Image(np.ones((100, 100)))
+    image = Raster(np.ones((100, 100)))
     assert measure_objects(np.ones((100, 100), bool), image)["pixels"] == [10_000]
     with pytest.raises(InputError, match="would need about"):
         measure_objects(rng.random((100, 100)) < 0.5, image)

@@ -7,7 +7,7 @@ from scipy import ndimage
 from skimage import measure, segmentation
 
 import otsuvulture as ov
-from otsuvulture.io import Image
+from otsuvulture.io import Raster
 from otsuvulture.pipeline.objects import find_objects
 from otsuvulture.postprocess.cleanup import without_specks
 from otsuvulture.settings import Settings
@@ -16,7 +16,7 @@ SHAPES = [(1, 1), (1, 9), (9, 1), (2, 2), (40, 53), (9, 12, 14)]
 
 
 def clean_up(mask, valid=None, **steps):
-    image = Image(mask.view(np.uint8), is_volume=mask.ndim == 3)
+    image = Raster(mask.view(np.uint8), is_volume=mask.ndim == 3)
     return find_objects(
         mask.copy("K"), valid, None, image, lambda: image.pixels, Settings.create(**steps)
     ).mask

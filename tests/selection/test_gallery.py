@@ -4,7 +4,7 @@ from skimage import filters
 
 import otsuvulture as ov
 from otsuvulture.errors import CancelledError
-from otsuvulture.io import Image
+from otsuvulture.io import Raster
 from otsuvulture.selection.gallery import TRIAL_COUNT, try_all
 from otsuvulture.settings import Settings
 
@@ -15,7 +15,7 @@ def image():
 
 
 def trials_of(image, **settings):
-    return {t.title: t for t in try_all(Image(image), Settings.create(iterations=20, **settings))}
+    return {t.title: t for t in try_all(Raster(image), Settings.create(iterations=20, **settings))}
 
 
 def test_trials_are_the_presets_own_masks_and_scikit_images(image):
@@ -59,7 +59,7 @@ def test_a_failing_method_spoils_only_its_own_trial():
 
 def test_cancelling_stops_before_the_next_trial(image):
     seen = []
-    trials = try_all(Image(image), Settings.create(iterations=5), cancel=lambda: bool(seen))
+    trials = try_all(Raster(image), Settings.create(iterations=5), cancel=lambda: bool(seen))
     seen.append(next(trials))
     with pytest.raises(CancelledError):
         next(trials)

@@ -12,7 +12,7 @@ import otsuvulture as ov
 from otsuvulture.cli.main import main
 from otsuvulture.components import components
 from otsuvulture.gui.segment.model.segmentation import Segmenter
-from otsuvulture.gui.segment.model.source import Source
+from otsuvulture.gui.segment.model.source import ListedImage
 from otsuvulture.gui.segment.model.stack import Request
 from otsuvulture.io import read_mask, write_mask
 from otsuvulture.settings import Settings
@@ -104,6 +104,6 @@ def test_so_do_the_command_and_the_window(learnt):
     with Path("out/objects.csv").open(encoding="utf-8-sig") as table:
         rows = list(csv.DictReader(table))
     assert (mask.shape, len(rows)) == (TRUTH.shape, components(TRUTH)[1].max())
-    window, source = Segmenter(), Source("in", Path("in.ome.tif"))
+    window, source = Segmenter(), ListedImage("in", Path("in.ome.tif"))
     for settings, count in ((Settings(), 2), (Settings.create(classifier="m.toml"), 1)):
         assert len(window.runner(Request(source, 0, settings)).blocks) == count

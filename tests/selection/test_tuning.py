@@ -4,7 +4,7 @@ import pytest
 from drawing import dice
 
 import otsuvulture as ov
-from otsuvulture.io import Image
+from otsuvulture.io import Raster
 from otsuvulture.selection.tuning import penalty
 from otsuvulture.selection.tuning.examples import Example
 from otsuvulture.selection.tuning.tuned import plan_of, tune_examples
@@ -159,7 +159,7 @@ def test_ctrl_c_keeps_the_best_so_far():
             raise KeyboardInterrupt
 
     image, truth = glows(0)
-    example = Example.of("it", {None: Image(image)}, truth, "masks")
+    example = Example.of("it", {None: Raster(image)}, truth, "masks")
     tuned = tune_examples([example], plan_of({"preset": "plain"}), progress=progress)
     assert (tuned.is_complete, len(tuned.history)) == (False, 5)
     assert tuned.score == pytest.approx(mean_dice([image], [truth], **tuned.settings))

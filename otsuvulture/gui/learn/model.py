@@ -12,7 +12,7 @@ from otsuvulture.gui.events import Event
 from otsuvulture.gui.segment.model.segmentation import Segmentation
 from otsuvulture.gui.segment.model.source import FIRST_SAMPLE
 from otsuvulture.gui.workers import Job, Workers
-from otsuvulture.io import Image, read_image
+from otsuvulture.io import Raster, read_image
 from otsuvulture.io.output_folder import OutputFolder, describe_backups
 from otsuvulture.pipeline import Pipeline
 from otsuvulture.plots.colours import Theme
@@ -301,4 +301,4 @@ def _reduced_image(segmentation: Segmentation | None) -> ReducedImage:
     if segmentation is not None:
         return ReducedImage.of(segmentation.picture.name, segmentation.preprocessed)
     path = sample_path(FIRST_SAMPLE)
-    return ReducedImage.of(path.name, Pipeline(Image(read_image(path))).preprocessed(Settings()))
+    return ReducedImage.of(path.name, Pipeline(Raster(read_image(path))).preprocessed(Settings()))

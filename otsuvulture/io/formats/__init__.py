@@ -2,7 +2,7 @@
 
 - ``SIGNATURES``: by each format's name, a pattern for the first ``HEAD_BYTES`` of its files;
 - ``SUFFIXES``: the endings that promise an image, so that such a file is an error if it holds none;
-- ``open_source(stream, resources) -> Source``, which reads headers only. ``resources`` is an
+- ``open_decoder(stream, resources) -> Decoder``, which reads headers only. ``resources`` is an
   ``ExitStack`` that lasts until the file is closed;
 - optionally ``GZIPPED = True``, if its signatures are also looked for inside a gzip stream.
 
@@ -49,7 +49,7 @@ class BoundedReader(io.BufferedReader):
 
 
 @dataclass(frozen=True)
-class Source:
+class Decoder:
     """An open file: its series, and a way to decode a plane by its number among all of them.
 
     ``decode`` gives upright grey or RGB samples, with straight alpha last if there is any.

@@ -20,7 +20,7 @@ import numpy as np
 
 from otsuvulture.errors import InputError, import_extra
 from otsuvulture.io.colour import Pixels
-from otsuvulture.io.formats import DamagedError, Source
+from otsuvulture.io.formats import DamagedError, Decoder
 from otsuvulture.io.layout import PixelSize, Series, is_hyperstack, locate
 from otsuvulture.preprocess.channels import full_scale
 
@@ -118,7 +118,7 @@ class _Scene:
         return False
 
 
-def open_source(stream: BinaryIO, resources: ExitStack) -> Source:
+def open_decoder(stream: BinaryIO, resources: ExitStack) -> Decoder:
     """Open a CZI file at its full resolution; pyramid levels and attachments are no planes."""
     from xml.etree.ElementTree import fromstring
 
@@ -142,7 +142,7 @@ def open_source(stream: BinaryIO, resources: ExitStack) -> Source:
         number, offset = locate(series, index)
         return scenes[number].decode(offset)
 
-    return Source(series, decode, is_ome=not is_hyperstack(series))
+    return Decoder(series, decode, is_ome=not is_hyperstack(series))
 
 
 def _scenes(tiles: Sequence[_Tile], limit: int) -> list[_Scene]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from otsuvulture.errors import InputError, import_extra
 from otsuvulture.io.colour import Pixels, from_ycbcr, rescaled
-from otsuvulture.io.formats import BoundedReader, DamagedError, Source
+from otsuvulture.io.formats import BoundedReader, DamagedError, Decoder
 from otsuvulture.io.layout import PixelSize, Series
 
 SIGNATURES = {
@@ -23,7 +23,7 @@ _DEFERRED_BYTES = 1 << 16  # Longer values, such as the pixels, are read when fi
 _PIXEL_KINDS = ("", "Float", "DoubleFloat")
 
 
-def open_source(stream: BinaryIO, _resources: ExitStack) -> Source:
+def open_decoder(stream: BinaryIO, _resources: ExitStack) -> Decoder:
     """Open a DICOM file; each frame is a plane."""
     pydicom = import_extra("pydicom", "formats", "Reading DICOM")
     dataset = pydicom.dcmread(stream, defer_size=_DEFERRED_BYTES, force=True)
@@ -46,7 +46,7 @@ def open_source(stream: BinaryIO, _resources: ExitStack) -> Source:
         colour=not dataset.PhotometricInterpretation.startswith("MONOCHROME"),
         pixel_size=PixelSize.create(float(across), float(down), "mm", step),
     ).along("Z" if step else "I", [_frames(dataset)])
-    return Source((series,), lambda index: _decode(dataset, index))
+    return Decoder((series,), lambda index: _decode(dataset, index))
 
 
 def _slice_spacing(dataset: Any, measures: Any) -> float | None:

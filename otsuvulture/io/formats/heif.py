@@ -8,7 +8,7 @@ import numpy as np
 
 from otsuvulture.errors import import_extra
 from otsuvulture.io.colour import Pixels, unpremultiplied
-from otsuvulture.io.formats import Source
+from otsuvulture.io.formats import Decoder
 from otsuvulture.io.layout import Series, join_pages
 
 # AVIF shares the container, and may list these brands too.
@@ -16,7 +16,7 @@ SIGNATURES = {"HEIF": rb"....ftyp(?!(....){0,10}avi[fs])(....){0,10}(he[iv][cxms
 SUFFIXES = ".heic .heif .hif"
 
 
-def open_source(stream: BinaryIO, _resources: ExitStack) -> Source:
+def open_decoder(stream: BinaryIO, _resources: ExitStack) -> Decoder:
     """Open a HEIF file, with the image that a viewer shows as the first plane."""
     # The two are one library. The extra has the one without the GPL encoder; the other is newer.
     name = "pillow_heif" if find_spec("pillow_heif") else "pi_heif"
@@ -31,4 +31,4 @@ def open_source(stream: BinaryIO, _resources: ExitStack) -> Source:
         return unpremultiplied(pixels) if image.premultiplied_alpha else pixels
 
     pages = (Series(image.size[1], image.size[0], image.mode.startswith("RGB")) for image in images)
-    return Source(join_pages(pages), decode)
+    return Decoder(join_pages(pages), decode)

@@ -7,7 +7,7 @@ from typing import BinaryIO
 import imagecodecs
 
 from otsuvulture.io.colour import Pixels, oriented
-from otsuvulture.io.formats import DamagedError, Source, pictures
+from otsuvulture.io.formats import DamagedError, Decoder, pictures
 from otsuvulture.io.layout import Series
 
 SIGNATURES = {"JPEG": rb"\xff\xd8\xff"}
@@ -19,7 +19,7 @@ _SCAN, _EXIF = 0xDA, 0xE1
 _END = b"\xff\xd9"
 
 
-def open_source(stream: BinaryIO, resources: ExitStack) -> Source:
+def open_decoder(stream: BinaryIO, resources: ExitStack) -> Decoder:
     """Open a JPEG."""
     contents = stream.read()
     segments, scan = _segments(contents)
@@ -29,14 +29,14 @@ def open_source(stream: BinaryIO, resources: ExitStack) -> Source:
     frame, header = next(segment for segment in segments if segment[0] in _FRAME_MARKERS)
     bits, height, width, samples = struct.unpack_from(">BHHB", header)
     if bits == 8 and (frame in _HUFFMAN_FRAMES or samples == 4):
-        return pictures.open_source(stream, resources)
+        return pictures.open_decoder(stream, resources)
     exif = [body for marker, body in segments if marker == _EXIF and body.startswith(b"Exif")]
     orientation = pictures.exif_tags(exif[0] if exif else b"").get("Orientation", 1)
 
     def decode(_index: int) -> Pixels:
         return oriented(imagecodecs.jpeg_decode(contents), orientation)
 
-    return Source((Series(height, width, samples > 1).oriented(orientation),), decode)
+    return Decoder((Series(height, width, samples > 1).oriented(orientation),), decode)
 
 
 def _segments(contents: bytes) -> tuple[list[tuple[int, bytes]], int]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from otsuvulture.errors import InputError, import_extra
 from otsuvulture.io.colour import Pixels
-from otsuvulture.io.formats import DamagedError, Source
+from otsuvulture.io.formats import DamagedError, Decoder
 from otsuvulture.io.layout import PixelSize, Series, is_hyperstack
 
 SIGNATURES = {"ND2": rb"\xda\xce\xbe\x0a.{12}ND2 FILE SIGNATURE"}
@@ -23,7 +23,7 @@ _MAP_SIGNATURE = b"ND2 CHUNK MAP SIGNATURE 0000001!"
 _LEGACY_SIGNATURE = b"LABORATORY IMAGING ND BOX MAP 00"
 
 
-def open_source(stream: BinaryIO, resources: ExitStack) -> Source:
+def open_decoder(stream: BinaryIO, resources: ExitStack) -> Decoder:
     """Open an ND2 file. A frame holds all the channels of one time, position and depth."""
     library = import_extra("nd2", "formats", "Reading ND2")
     stored = _stored_frames(stream)
@@ -63,7 +63,7 @@ def open_source(stream: BinaryIO, resources: ExitStack) -> Source:
         return np.array(frame[plane, ..., sample : sample + samples][..., ::-1])
 
     positions = (series,) * len(frames)
-    return Source(positions, decode, is_ome=not is_hyperstack(positions))
+    return Decoder(positions, decode, is_ome=not is_hyperstack(positions))
 
 
 def refuse_legacy(stream: BinaryIO) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 
 from otsuvulture.errors import InputError, import_extra
 from otsuvulture.io.colour import Pixels, rescaled
-from otsuvulture.io.formats import BLACK_OBJECT, DamagedError, Source
+from otsuvulture.io.formats import BLACK_OBJECT, DamagedError, Decoder
 from otsuvulture.io.gzipped import GZIP, GzipReader
 from otsuvulture.io.layout import PixelSize, Series
 
@@ -35,7 +35,7 @@ def parse_header(block: bytes) -> Any:
     return kind(block[: kind.sizeof_hdr], check=False)
 
 
-def open_source(stream: BinaryIO, _resources: ExitStack) -> Source:
+def open_decoder(stream: BinaryIO, _resources: ExitStack) -> Decoder:
     """Open a volume; its third axis is depth, its fourth time and its fifth channels."""
     gzipped = GzipReader(stream) if stream.read(len(GZIP)) == GZIP else None
 
@@ -67,7 +67,7 @@ def open_source(stream: BinaryIO, _resources: ExitStack) -> Source:
         return stored if slope is None or series.colour else rescaled(stored, slope, intercept)
 
     is_inverted = header["descrip"].item() == BLACK_OBJECT.encode()
-    return Source((series,), decode, true_is_black=is_inverted, nifti_header=header.binaryblock)
+    return Decoder((series,), decode, true_is_black=is_inverted, nifti_header=header.binaryblock)
 
 
 def _sample_type(header: Any, name: str) -> np.dtype[Any]:

@@ -7,14 +7,14 @@ import numpy as np
 
 from otsuvulture.errors import InputError
 from otsuvulture.io.colour import Pixels
-from otsuvulture.io.formats import Source
+from otsuvulture.io.formats import Decoder
 from otsuvulture.io.layout import Series
 
 SIGNATURES = {"NPY": rb"\x93NUMPY"}
 SUFFIXES = ".npy"
 
 
-def open_source(stream: BinaryIO, _resources: ExitStack) -> Source:
+def open_decoder(stream: BinaryIO, _resources: ExitStack) -> Decoder:
     """Open an array: a last axis of up to four holds samples, and leading axes make a stack."""
     array = np.load(stream.name, mmap_mode="r", allow_pickle=False)
     if array.ndim < 2 or array.size == 0 or array.dtype.kind not in "biuf":
@@ -30,4 +30,4 @@ def open_source(stream: BinaryIO, _resources: ExitStack) -> Source:
         return np.array(array[np.unravel_index(index, grid) if grid else ...])
 
     series = Series(height, width, samples > 2, unlabelled_samples=samples)
-    return Source((series.along("Q" * len(grid), grid),), decode)
+    return Decoder((series.along("Q" * len(grid), grid),), decode)

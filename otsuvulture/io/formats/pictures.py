@@ -13,7 +13,7 @@ import imagecodecs
 import numpy as np
 
 from otsuvulture.io.colour import Pixels, from_cmyk, from_pillow, is_grey, oriented
-from otsuvulture.io.formats import HEAD_BYTES, DamagedError, Source, identify
+from otsuvulture.io.formats import HEAD_BYTES, DamagedError, Decoder, identify
 from otsuvulture.io.formats.nd2 import refuse_legacy
 from otsuvulture.io.layout import PixelSize, Series
 from otsuvulture.preprocess.channels import full_scale
@@ -37,7 +37,7 @@ _AV1_HIGH_DEPTH = 0x40  # the high_bitdepth flag in the av1C box
 _limit_lock = threading.Lock()
 
 
-def open_source(stream: BinaryIO, resources: ExitStack) -> Source:
+def open_decoder(stream: BinaryIO, resources: ExitStack) -> Decoder:
     """Open a picture; each frame of an animation is a plane."""
     refuse_legacy(stream)
     picture = resources.enter_context(_open(stream))
@@ -56,7 +56,7 @@ def open_source(stream: BinaryIO, resources: ExitStack) -> Source:
     def decode(index: int) -> Pixels:
         return oriented(_decode(picture, stream, index), orientation)
 
-    return Source((series.oriented(orientation).along("I", [frames]),), decode)
+    return Decoder((series.oriented(orientation).along("I", [frames]),), decode)
 
 
 def exif_tags(block: bytes) -> dict[str, Any]:

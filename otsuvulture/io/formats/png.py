@@ -9,7 +9,7 @@ import imagecodecs
 import numpy as np
 
 from otsuvulture.io.colour import Pixels, is_grey, oriented
-from otsuvulture.io.formats import BLACK_OBJECT, DamagedError, Source, pictures
+from otsuvulture.io.formats import BLACK_OBJECT, DamagedError, Decoder, pictures
 from otsuvulture.io.layout import PixelSize, Series
 
 SIGNATURES = {"PNG": rb"\x89PNG\r\n\x1a\n"}
@@ -24,7 +24,7 @@ _END = b"\0\0\0\0IEND\xaeB`\x82"
 _MAX_QUICK_BYTES = 1 << 25  # Bounds the memory that the quick way's copies take.
 
 
-def open_source(stream: BinaryIO, resources: ExitStack) -> Source:
+def open_decoder(stream: BinaryIO, resources: ExitStack) -> Decoder:
     """Open a PNG; an animated one has a plane for each frame."""
     chunks, spans = _read_chunks(stream)
     width, height, bits, kind, interlaced = struct.unpack(">IIBB2xB", chunks[b"IHDR"])
@@ -32,7 +32,7 @@ def open_source(stream: BinaryIO, resources: ExitStack) -> Source:
     if kind == _INDEXED:
         colour = not is_grey(np.frombuffer(chunks[b"PLTE"], np.uint8).reshape(-1, 3))
     if b"acTL" in chunks:
-        return pictures.open_source(stream, resources)
+        return pictures.open_decoder(stream, resources)
     exif = pictures.exif_tags(chunks[b"eXIf"]) if b"eXIf" in chunks else {}
     orientation = exif.get("Orientation", 1)
     pixel_bytes = _SAMPLES.get(kind, 0) * (bits // 8)
@@ -50,7 +50,7 @@ def open_source(stream: BinaryIO, resources: ExitStack) -> Source:
 
     series = Series(height, width, colour, pixel_size=_pixel_size(chunks.get(b"pHYs", b""), exif))
     is_inverted = chunks.get(b"Software") == BLACK_OBJECT.encode()
-    return Source((series.oriented(orientation),), decode, true_is_black=is_inverted)
+    return Decoder((series.oriented(orientation),), decode, true_is_black=is_inverted)
 
 
 def _read_chunks(stream: BinaryIO) -> tuple[dict[bytes, bytes], list[slice]]:

@@ -7,7 +7,7 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 
 from otsuvulture.io.colour import Pixels, from_cmyk, stretched
-from otsuvulture.io.formats import DamagedError, Source
+from otsuvulture.io.formats import DamagedError, Decoder
 from otsuvulture.io.layout import Series, join_pages
 
 SIGNATURES = {"PNM": rb"P[1-6Ff]\s+(#|\d+\s+[\d#])|P7\n(#|[A-Z]{5})"}
@@ -39,7 +39,7 @@ class _Header(NamedTuple):
         return height * width * samples * self.dtype.itemsize
 
 
-def open_source(stream: BinaryIO, _resources: ExitStack) -> Source:
+def open_decoder(stream: BinaryIO, _resources: ExitStack) -> Decoder:
     """Open a Netpbm file; a binary one may hold several images, one after another."""
     headers: list[_Header] = []
     position = 0
@@ -51,7 +51,7 @@ def open_source(stream: BinaryIO, _resources: ExitStack) -> Source:
     if not headers:
         raise DamagedError("its header is incomplete")
     pages = (Series(*header.shape[:2], colour=header.shape[2] > 2) for header in headers)
-    return Source(join_pages(pages), lambda index: _decode(stream, headers[index]))
+    return Decoder(join_pages(pages), lambda index: _decode(stream, headers[index]))
 
 
 def _header(stream: BinaryIO, position: int) -> _Header | None:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from otsuvulture.components import components
 from otsuvulture.errors import InputError
-from otsuvulture.io import Image
+from otsuvulture.io import Raster
 from otsuvulture.pipeline import Pipeline
 from otsuvulture.postprocess.edits import BACKGROUND, OBJECT, UNKNOWN
 from otsuvulture.preprocess.channels import COLOURS
@@ -27,7 +27,7 @@ _NARROWEST = 7  # A copy is reduced no further than leaves a typical object this
 class Example:
     """An image, and what is known of each of its pixels."""
 
-    images: Mapping[str | None, Image]
+    images: Mapping[str | None, Raster]
     """Under None the image as it is seen, or else each of its own channels under its name."""
     marks: np.ndarray
     """``UNKNOWN``, ``BACKGROUND`` or ``OBJECT``, in uint8."""
@@ -39,13 +39,13 @@ class Example:
     """For a small copy: how many of the image's pixels one of its own is wide."""
     scores: dict[Settings, float] = field(default_factory=dict, init=False)
     """Those found so far, which the folds share."""
-    _pipelines: dict[Image, Pipeline] = field(default_factory=dict, init=False)
+    _pipelines: dict[Raster, Pipeline] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(
         cls,
         name: str,
-        images: Mapping[str | None, Image],
+        images: Mapping[str | None, Raster],
         truth: np.ndarray,
         kind: str,
         roi: ArrayLike | None = None,

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from otsuvulture.errors import InputError
-from otsuvulture.io import open_image
+from otsuvulture.io import open_file
 from otsuvulture.metrics.mask_files import ObjectValues, read_instances, read_masks, stored_values
 from otsuvulture.pipeline.blocks import Block, blocks_of
 from otsuvulture.pipeline.preparation import read_roi
@@ -18,8 +18,8 @@ def read_examples(
 ) -> list[Example]:
     """Make an example of each plane or volume. All of a file's channels share one truth."""
     with (
-        open_image(image, max_pixels=settings.max_pixels) as file,
-        open_image(truth, max_pixels=settings.max_pixels) as stored,
+        open_file(image, max_pixels=settings.max_pixels) as file,
+        open_file(truth, max_pixels=settings.max_pixels) as stored,
     ):
         answers = stored.aligned_with(file)
         roi = read_roi(settings, file)

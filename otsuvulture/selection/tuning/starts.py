@@ -11,7 +11,7 @@ from otsuvulture.selection.tuning.space import Change, Space
 from otsuvulture.settings import Settings
 from otsuvulture.settings.presets import AUTO, PRESETS
 
-_ASKED, _SUGGESTIONS = 3, 3  # Auto is asked about so many examples, for so many readings.
+_ASKED, _SUGGESTIONS = 3, 3  # Auto is asked about so many examples, for so many candidates.
 # One for each kind of preparation is tried on so many of the best channels.
 _LEADING = 3
 _PREPARATIONS = ("fluorescence", "particles", "vegetation")

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QAbstractButton, QComboBox, QLineEdit, QSlider
 
 from otsuvulture.gui.learn.tab import LearnTab
 from otsuvulture.gui.segment.model.segmentation import Segmenter
-from otsuvulture.gui.segment.model.source import Source
+from otsuvulture.gui.segment.model.source import ListedImage
 from otsuvulture.gui.segment.model.stack import Request
 from otsuvulture.io import read_image
 from otsuvulture.plots.colours import DARK
@@ -19,7 +19,7 @@ TEXT = read_image(sample_path("text"))
 
 def segmentation_of(image=TEXT, name="text.png", **chosen):
     settings = Settings.create(**{"population": 10, "iterations": 12, **chosen})
-    return Segmenter().segment(Request(Source(name, image), 0, settings))
+    return Segmenter().segment(Request(ListedImage(name, image), 0, settings))
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from scipy import ndimage
 from skimage import filters
 
 import otsuvulture as ov
-from otsuvulture.io import Image
+from otsuvulture.io import Raster
 from otsuvulture.pipeline import Pipeline
 from otsuvulture.pipeline.pool import thresholder_for
 from otsuvulture.settings import Settings
@@ -118,9 +118,9 @@ def test_strips_leave_no_seams(page, monkeypatch):
 def test_a_volume_is_labelled_plane_by_plane(rng):
     volume, valid = rng.integers(0, 256, (3, 40, 50), np.uint8), rng.random((3, 40, 50)) < 0.8
     settings = Settings.create(method="sauvola", foreground="dark", parameters="radius=3")
-    image = Pipeline(Image(volume[0])).preprocessed(settings)
+    image = Pipeline(Raster(volume[0])).preprocessed(settings)
     thresholder = thresholder_for(settings)
     report = thresholder.choose(image.histogram, image.scale, None, None)
     labels = thresholder.label(replace(image, levels=volume, valid=valid), report)
     for plane, roi, found in zip(volume, valid, labels, strict=True):
-        assert_array_equal(found, Pipeline(Image(plane), roi).run(settings).labels)
+        assert_array_equal(found, Pipeline(Raster(plane), roi).run(settings).labels)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from otsuvulture.gui.segment.model.history import History
-from otsuvulture.gui.segment.model.source import Contents, Source
+from otsuvulture.gui.segment.model.source import Contents, ListedImage
 from otsuvulture.gui.segment.model.stack import Request
 from otsuvulture.io import Plane
 from otsuvulture.io.layout import without_axis
@@ -17,7 +17,7 @@ from otsuvulture.settings import Settings
 class Document:
     """``plane`` counts among the planes of ``contents``, which is None until the file is read."""
 
-    source: Source
+    source: ListedImage
     history: History = field(default_factory=lambda: History(Settings()))
     plane: int = 0
     contents: Contents | None = None

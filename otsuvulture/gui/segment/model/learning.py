@@ -10,7 +10,7 @@ from otsuvulture.errors import InputError
 from otsuvulture.gui.events import Event
 from otsuvulture.gui.segment.model.changes import untaught
 from otsuvulture.gui.segment.model.session import Session
-from otsuvulture.gui.segment.model.source import Source
+from otsuvulture.gui.segment.model.source import ListedImage
 from otsuvulture.gui.segment.model.stack import Request, Stack
 from otsuvulture.gui.segment.model.tools import Tools
 from otsuvulture.gui.workers import Job, Workers
@@ -32,7 +32,7 @@ _MISSING = {OBJECT: "the object (F)", BACKGROUND: "the background (G)"}
 class Scribbled:
     """An image with its scribbles, and the settings that decide what is read of it."""
 
-    source: Source
+    source: ListedImage
     settings: Settings
     scribbles: tuple[Stroke, ...]
 
@@ -154,7 +154,7 @@ class _Teacher:
 
     def __init__(self) -> None:
         self._learner = StrokeLearner()
-        self._stacks: dict[Source, Stack] = {}
+        self._stacks: dict[ListedImage, Stack] = {}
         self._read: dict[tuple[Block, Settings], Example] = {}
 
     def learn(self, shown: Sequence[Scribbled], job: Job) -> Lesson:

@@ -7,7 +7,7 @@ import numpy as np
 
 from otsuvulture.errors import Cancel
 from otsuvulture.gui.segment.model.source import Contents
-from otsuvulture.io import Image, Plane
+from otsuvulture.io import Plane, Raster
 from otsuvulture.io.layout import without_axis
 from otsuvulture.pipeline import Pipeline
 from otsuvulture.selection.content import FAIR_SHARE, survey
@@ -27,12 +27,12 @@ class Picture:
 
     name: str
     plane: Plane
-    image: Image
+    image: Raster
     full: Limits
     usual: Limits
 
     @classmethod
-    def of(cls, name: str, plane: Plane, image: Image) -> "Picture":
+    def of(cls, name: str, plane: Plane, image: Raster) -> "Picture":
         """Find a plane's limits. A photograph in 8 bits keeps its colours as they are."""
         pixels = image.pixels
         values = _samples(pixels)

@@ -18,7 +18,7 @@ from otsuvulture.gui.segment.model.history import History, State
 from otsuvulture.gui.segment.model.output import Output
 from otsuvulture.gui.segment.model.picture import Picture, plane_with_content
 from otsuvulture.gui.segment.model.segmentation import Segmentation, Segmenter
-from otsuvulture.gui.segment.model.source import Contents, Source, list_images
+from otsuvulture.gui.segment.model.source import Contents, ListedImage, list_images
 from otsuvulture.gui.segment.model.stack import Request
 from otsuvulture.gui.workers import Job, Workers
 from otsuvulture.postprocess.edits import Stroke
@@ -124,7 +124,7 @@ class Session:
             return
         known = {each.source.path: each for each in self.documents}
         documents = [
-            known.get(path) or self._add(Source(printable(path.name), path), truth)
+            known.get(path) or self._add(ListedImage(printable(path.name), path), truth)
             for path in dict.fromkeys(wanted)
         ]
         if documents:
@@ -142,7 +142,7 @@ class Session:
     def paste(self, pixels: np.ndarray) -> None:
         """Add an image that has no file, and show it."""
         self._pastes += 1
-        self.select(self._add(Source(f"Pasted image {self._pastes}", pixels)))
+        self.select(self._add(ListedImage(f"Pasted image {self._pastes}", pixels)))
 
     def select(self, document: Document | None) -> None:
         """Show one of the open images. At first sight it takes over the current settings."""
@@ -261,7 +261,7 @@ class Session:
         )
         return {"channel": name}
 
-    def _add(self, source: Source, truth: Path | None = None) -> Document:
+    def _add(self, source: ListedImage, truth: Path | None = None) -> Document:
         self.documents.append(Document(source, truths={0: truth} if truth else {}))
         return self.documents[-1]
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from otsuvulture.batch.discovery import Discovery
 from otsuvulture.errors import Cancel, InputError, stop_if_cancelled
-from otsuvulture.io import Plane, open_image
+from otsuvulture.io import Plane, open_file
 from otsuvulture.io.arrays import to_image
 from otsuvulture.io.colour import as_samples, flattened
 from otsuvulture.io.files import identity
@@ -39,7 +39,7 @@ class Contents:
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class ListedImage:
     """A file's path, or pasted pixels."""
 
     name: str
@@ -55,7 +55,7 @@ class Source:
         if isinstance(self.origin, np.ndarray):  # The clipboard's fourth sample is always alpha.
             pasted = ArraySource(to_image(flattened(as_samples(self.origin)))[0])
             return Contents((), pasted.planes(), pasted)
-        with open_image(self.origin, max_pixels=settings.max_pixels) as file:
+        with open_file(self.origin, max_pixels=settings.max_pixels) as file:
             channel = channel_to_list(settings, file.channels)
             planes, source = file.planes(channel), ReopenedFile(file, settings.max_pixels)
             kinds = bool(file.nifti_header), file.is_document

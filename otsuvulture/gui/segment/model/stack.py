@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from otsuvulture.gui.segment.model.source import Contents, Source, file_stamp
+from otsuvulture.gui.segment.model.source import Contents, ListedImage, file_stamp
 from otsuvulture.pipeline.blocks import Block, blocks_of
 from otsuvulture.pipeline.cache import Latest
 from otsuvulture.postprocess.edits import Stroke
@@ -15,7 +15,7 @@ from otsuvulture.settings import Settings
 class Request:
     """One plane of one image, and how to segment it."""
 
-    source: Source
+    source: ListedImage
     plane: int
     settings: Settings
     truth: Path | None = None

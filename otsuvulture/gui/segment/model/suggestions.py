@@ -1,4 +1,4 @@
-"""The best readings of the image on view, as small pictures."""
+"""The best candidates for the image on view, as small pictures."""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -25,7 +25,7 @@ _SIDE = 192  # Of a thumbnail; enough for a screen of twice the usual density.
 
 @dataclass(frozen=True, eq=False)
 class Suggestion:
-    """A reading, and the mask that it gives on a small copy of the plane."""
+    """A candidate, and the mask that it gives on a small copy of the plane."""
 
     choice: Choice
     description: str

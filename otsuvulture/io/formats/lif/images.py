@@ -15,7 +15,7 @@ import numpy as np
 
 from otsuvulture.errors import import_extra
 from otsuvulture.io.colour import Pixels
-from otsuvulture.io.formats import DamagedError, Source
+from otsuvulture.io.formats import DamagedError, Decoder
 from otsuvulture.io.layout import PixelSize, Series, is_hyperstack, locate
 
 if TYPE_CHECKING:
@@ -71,7 +71,7 @@ class _Image:
         )
 
 
-def open_images(stream: BinaryIO, resources: ExitStack) -> Source:
+def open_images(stream: BinaryIO, resources: ExitStack) -> Decoder:
     """Find a file's images. Lists of photons, as FLIM stores, are no planes."""
     liffile = import_extra("liffile", "formats", "Reading LIF")
     file = resources.enter_context(liffile.LifFile(stream))
@@ -92,7 +92,7 @@ def open_images(stream: BinaryIO, resources: ExitStack) -> Source:
         number, offset = locate(series, index)
         return images[number].decode(stream, offset)
 
-    return Source(series, decode, is_ome=not is_hyperstack(series))
+    return Decoder(series, decode, is_ome=not is_hyperstack(series))
 
 
 def _images(element: "Element", start: int, size: int) -> Iterator[_Image]:

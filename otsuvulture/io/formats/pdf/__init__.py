@@ -3,13 +3,13 @@
 from contextlib import ExitStack
 from typing import BinaryIO
 
-from otsuvulture.io.formats import Source
+from otsuvulture.io.formats import Decoder
 
 SIGNATURES = {"PDF": rb"(\xef\xbb\xbf)?\s*%PDF-\d"}
 SUFFIXES = ".pdf"
 
 
-def open_source(stream: BinaryIO, resources: ExitStack) -> Source:
+def open_decoder(stream: BinaryIO, resources: ExitStack) -> Decoder:
     """Open a PDF, and work out each page's size from what is drawn on it."""
     from otsuvulture.io.formats.pdf.document import Document
 

@@ -17,7 +17,7 @@ import pypdfium2.raw as pdfium
 
 from otsuvulture.errors import InputError
 from otsuvulture.io.colour import Pixels
-from otsuvulture.io.formats import BLACK_OBJECT, DamagedError, Source
+from otsuvulture.io.formats import BLACK_OBJECT, DamagedError, Decoder
 from otsuvulture.io.formats.pdf.contents import Contents, read_contents
 from otsuvulture.io.formats.pdf.damage import check_ending, check_picture
 from otsuvulture.io.formats.pdf.grid import Grid, choose_grid
@@ -45,7 +45,7 @@ class Document(AbstractContextManager["Document"]):
         with _LOCK:
             self._close()
 
-    def source(self) -> Source:
+    def source(self) -> Decoder:
         """Describe every page, without decoding its pictures."""
         with self._loaded() as handle:
             count = pdfium.FPDF_GetPageCount(handle)
@@ -59,7 +59,7 @@ class Document(AbstractContextManager["Document"]):
                 contents = read_contents(page, self._headers)
                 largest = max([largest, *(each.shape for each in contents.pictures)], key=math.prod)
                 pages.append(_series(contents, choose_grid(contents)))
-        return Source(
+        return Decoder(
             join_pages(pages),
             self._decode,
             true_is_black=is_inverted,

@@ -3,13 +3,13 @@
 from contextlib import ExitStack
 from typing import BinaryIO
 
-from otsuvulture.io.formats import Source
+from otsuvulture.io.formats import Decoder
 
 SIGNATURES = {"TIFF": rb"II[*+]\0|MM\0[*+]"}
 SUFFIXES = ".tif .tiff .btf .tf8 .lsm .stk .svs"
 
 
-def open_source(stream: BinaryIO, resources: ExitStack) -> Source:
+def open_decoder(stream: BinaryIO, resources: ExitStack) -> Decoder:
     """Open a TIFF."""
     from tifffile import TiffFile
 

@@ -10,7 +10,7 @@ import numpy as np
 from tifffile import EXTRASAMPLE, TiffFile, TiffPage, TiffPageSeries
 
 from otsuvulture.io.colour import Pixels, oriented
-from otsuvulture.io.formats import BLACK_OBJECT, DamagedError, Source
+from otsuvulture.io.formats import BLACK_OBJECT, DamagedError, Decoder
 from otsuvulture.io.formats.tiff.colour import (
     channel_count,
     displayed,
@@ -30,7 +30,7 @@ _Reader = tuple[Series, Callable[[int], Pixels]]
 """A series, with the way to decode one of its own planes."""
 
 
-def planes_of(file: TiffFile) -> Source:
+def planes_of(file: TiffFile) -> Decoder:
     """Find a file's planes. Thumbnails, pyramid levels and a slide's label are none."""
     check_directories(file)
     readers = list(_readers(file))
@@ -40,7 +40,7 @@ def planes_of(file: TiffFile) -> Source:
     if not file.is_ome and not any(each.axes for each in series):
         series = join_pages(series)
     true_is_black = file.pages.first.software == BLACK_OBJECT or is_boolean_array(file)
-    return Source(series, lambda index: planes[index](), file.is_ome, true_is_black)
+    return Decoder(series, lambda index: planes[index](), file.is_ome, true_is_black)
 
 
 def _readers(file: TiffFile) -> Iterator[_Reader]:
