@@ -7,13 +7,13 @@ import cv2
 import numpy as np
 import pytest
 import tifffile
+from containers import pdf, pdf_page, pdf_picture
+from drawing import dice, page
 from skimage.color import rgb2hed
 
 import otsuvulture as ov
 from otsuvulture.cli.main import main
 from otsuvulture.io import read_mask
-from tests.containers import pdf, pdf_page, pdf_picture
-from tests.drawing import dice, page
 
 
 def segment(*words, table="results"):

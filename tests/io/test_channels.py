@@ -3,10 +3,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 from PIL import Image
+from running import raster
 
 from otsuvulture.errors import InputError
 from otsuvulture.io import as_displayed, read_image
-from tests.running import raster
 
 DISC = cv2.circle(np.zeros((80, 90), np.uint8), (40, 40), 20, 255, -1)
 SOFT = cv2.GaussianBlur(DISC, (0, 0), 6)

@@ -2,6 +2,7 @@ import inspect
 
 import numpy as np
 import pytest
+from running import raster
 
 import otsuvulture as ov
 from otsuvulture.io import write_mask
@@ -14,7 +15,6 @@ from otsuvulture.preprocess import preprocessing
 from otsuvulture.runner import Runner
 from otsuvulture.settings import OPTIONS, Settings
 from otsuvulture.settings.file import write_settings
-from tests.running import raster
 
 OTHER_VALUES = {
     "preset": "stained",

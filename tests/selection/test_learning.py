@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 import tifffile
 from drawing import dice, discs_among_lines
+from running import raster
 
 import otsuvulture as ov
 from otsuvulture.cli.main import main
@@ -18,7 +19,6 @@ from otsuvulture.selection.tuning.examples import Example
 from otsuvulture.selection.tuning.folds import folds_of
 from otsuvulture.settings import Settings
 from otsuvulture.settings.file import read_settings, write_settings
-from tests.running import raster
 
 IMAGES, TRUTHS = zip(*map(discs_among_lines, range(4)), strict=True)
 IMAGE, TRUTH = IMAGES[3], TRUTHS[3]

@@ -2,14 +2,14 @@
 
 import numpy as np
 import pytest
+from drawing import nuclei
+from running import raster
 
 import otsuvulture as ov
 from otsuvulture.pipeline import Pipeline
 from otsuvulture.selection.auto import rank
 from otsuvulture.selection.content import autocovariance, survey
 from otsuvulture.settings import Settings
-from tests.drawing import nuclei
-from tests.running import raster
 
 AUTO = Settings.create(preset="auto")
 

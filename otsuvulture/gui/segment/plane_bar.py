@@ -19,6 +19,7 @@ from otsuvulture.gui.widgets.basics import (
     slider,
 )
 from otsuvulture.preprocess.channels import COLOURS, OFFERED, mix_weights
+from otsuvulture.settings.channels import picks_alone
 
 _AXES = {"series": "Series", "T": "Time", "Z": "Depth", "C": "Channel on view", "page": "Page"}
 _BY_KEYS = ("Z", "page", "T", "C", "series")
@@ -115,7 +116,7 @@ class PlaneBar(QWidget):
         self.channel.clear()
         self.channel.addItem("All channels")
         for number, name in enumerate(channels, start=1):
-            self.channel.addItem(f"Channel {name}", number)
+            self.channel.addItem(f"Channel {name}", name if picks_alone(name, channels) else number)
         if channels[:3] == COLOURS:
             for name in (*OFFERED, *[chosen] * bool(mix_weights(chosen))):
                 self.channel.addItem(f"Channel {name}", name)

@@ -18,7 +18,7 @@ from otsuvulture.preprocess.channels import COLOURS
 from otsuvulture.selection.candidates import for_view
 from otsuvulture.selection.views import View
 from otsuvulture.settings import EXHAUSTIVE, Settings
-from otsuvulture.settings.option import UNSET
+from otsuvulture.settings.channels import picks_alone
 
 _NARROWEST = 7  # A copy is reduced no further than leaves a typical object this many pixels wide.
 
@@ -97,10 +97,7 @@ class Example:
         if number is None or number not in self.images:
             return None
         name = self.images[number].channel
-        folded, others = name.strip().casefold(), (e.channel for e in self.images.values())
-        is_unique = [each.casefold() for each in others].count(folded) == 1
-        is_word = folded in ("", UNSET, *COLOURS) or folded.isdecimal()
-        return name if is_unique and not is_word else None
+        return name if picks_alone(name, (each.channel for each in self.images.values())) else None
 
     def ordered_as(self, other: "Example") -> "Example":
         """Number its own channels as another example does, if they have the same names."""

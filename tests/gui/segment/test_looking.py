@@ -168,3 +168,13 @@ def test_a_selection_does_not_pass_to_a_plane_of_another_size(user, tmp_path, co
     session.picture_changed.connect(lambda: seen.append(objects.on_view))
     user.press("Segment/Series", Key.Key_Right)
     assert (seen, objects.selected) == ([None], 0)
+
+
+def test_a_chosen_channel_is_kept_by_its_name_which_outlasts_another_order(user, rng, tmp_path):
+    metadata = {"axes": "CYX", "Channel": {"Name": ["GFP", "DAPI"]}}
+    tifffile.imwrite("a.ome.tif", rng.integers(0, 99, (2, 40, 40), np.uint8), metadata=metadata)
+    user.answer(tmp_path / "a.ome.tif")
+    user.command("File > Open")
+    user.choose("Segment/Channel", "Channel DAPI")
+    assert user.window.workspace.session.settings.channel == "DAPI"
+    assert user["Segment/Channel"].currentText() == "Channel DAPI"
