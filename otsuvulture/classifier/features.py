@@ -10,7 +10,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from otsuvulture.classifier.network import Network
+from otsuvulture.classifier.network import Network, product
 from otsuvulture.classifier.planes import GREY, Planes, Summary, as_voxels
 from otsuvulture.classifier.pyramid import (
     KNEES,
@@ -177,7 +177,7 @@ def _run(network: Network, banks: Sequence[Bank], cancel: Cancel | None) -> np.n
     def sums(level: int, coarser: Read | None, rows: slice) -> np.ndarray:
         parts = [each.rows(level, rows) for each in banks if level < each.levels]
         block = np.vstack(parts) if len(parts) > 1 else parts[0]
-        total = block.reshape(len(block), -1).T @ network.first[levels == level]
+        total = product(block.reshape(len(block), -1).T, network.first[levels == level])
         total = total.reshape(*block.shape[1:], -1)
         total += enlarged(coarser, shape_at(shape, level), rows) if coarser else network.first_bias
         return np.asarray(total)

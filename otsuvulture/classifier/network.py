@@ -13,6 +13,23 @@ _BATCH, _RATE, _DECAY, _INPUT_NOISE = 256, 0.01, 1e-3, 0.15
 _ROUND = 100  # After so many steps, the samples that are still wrong are drawn more often.
 _LEAST_SPREAD = 0.2  # A feature that hardly varies in the examples is not magnified.
 
+_SERIAL_PRODUCT = 1 << 18  # OpenBLAS does so many multiplications without its threads.
+_ROWS = 256
+
+
+def product(rows: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Multiply two matrices in small blocks, so that no rounding depends on the number of threads.
+
+    A probability that is off by one level can move a threshold on a flat optimum.
+    """
+    step = max(1, min(_ROWS, _SERIAL_PRODUCT // max(weights.size, 1)) // 16) * 16
+    whole = len(rows) // step
+    found = np.empty((len(rows), weights.shape[1]), np.result_type(rows, weights))
+    blocks, into = (a[: whole * step].reshape(whole, step, a.shape[1]) for a in (rows, found))
+    np.matmul(blocks, weights, out=into)
+    found[whole * step :] = rows[whole * step :] @ weights
+    return found
+
 
 @dataclass(frozen=True, eq=False)
 class Network:
@@ -30,7 +47,7 @@ class Network:
 
     def from_sums(self, sums: np.ndarray) -> np.ndarray:
         """Finish from the hidden layer's (pixels, hidden) sums, which become its activations."""
-        logits = np.maximum(sums, 0, out=sums) @ self.second + self.second_bias
+        logits = product(np.maximum(sums, 0, out=sums), self.second) + self.second_bias
         return np.asarray(0.5 + 0.5 * np.tanh(0.5 * logits))
 
     def __call__(self, features: np.ndarray) -> np.ndarray:

@@ -314,13 +314,13 @@ def test_the_outside_files_that_no_other_decoder_reads_match_their_twins(outside
 NEW_FORMAT = """
 import numpy as np
 from otsuvulture.io import Series
-from otsuvulture.io.formats import Source
+from otsuvulture.io.formats import Decoder
 
 SIGNATURES, SUFFIXES = {"ROW": rb"ROW:"}, ".row"
 
 def open_decoder(stream, resources):
     row = np.frombuffer(stream.read()[4:], np.uint8)[None]
-    return Source((Series(*row.shape),), lambda index: row)
+    return Decoder((Series(*row.shape),), lambda index: row)
 """
 
 

@@ -8,7 +8,7 @@ from otsuvulture.postprocess.objects import count_objects
 
 _SPECKLED = """
 import cv2, numpy as np
-from otsuvulture.io import Image
+from otsuvulture.io import Raster
 from otsuvulture.postprocess.cleanup import components, without_specks
 from otsuvulture.measure.table import measure_objects
 cv2.setNumThreads(32)
@@ -17,7 +17,7 @@ mask[::2, ::2] = True
 def peak():
     return int(next(l for l in open("/proc/self/status") if l.startswith("VmHWM")).split()[1])
 before = peak()
-without_specks(mask, 2), measure_objects(components(mask)[1], Image(mask.view(np.uint8)))
+without_specks(mask, 2), measure_objects(components(mask)[1], Raster(mask.view(np.uint8)))
 print((peak() - before) * 1024 / mask.size)
 """
 
