@@ -98,7 +98,9 @@ class OutputFolder:
         present = {path: _content(path) for path in files}
         for path, digest in written.items():
             self.claim(path, digest)
-        self._append([self._name(path) for path in files])
+        # Were a power cut to lose the line, a replaced mask would pass for an edited one. A new
+        # one would only be taken for the user's, and kept, which is not worth a flush.
+        self._append([self._name(path) for path in files], flush=any(present.values()))
         for path, partial in files.items():
             if present[path] not in self._checksums[self._name(path)] and _holds_data(path):
                 self.back_up(path)
@@ -119,12 +121,13 @@ class OutputFolder:
                     flush_folder(folder)  # or a power cut could bring back an unlisted file
             write_text(self._list, "".join(map(self._line, self._checksums)))
 
-    def _append(self, names: list[str]) -> None:
+    def _append(self, names: list[str], flush: bool) -> None:
         if self._is_listed:
             with self._list.open("ab") as stream:
                 # The first line break ends a line that a kill has torn.
                 stream.write("".join(["\n", *map(self._line, names)]).encode())
-            flush_file(self._list)
+            if flush:
+                flush_file(self._list)
 
     def back_up(self, path: Path) -> None:
         """Give a file of the user's a free name that ends in -old."""

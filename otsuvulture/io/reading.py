@@ -14,7 +14,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from otsuvulture.errors import InputError, MissingFileError, refuse_keywords
-from otsuvulture.io.alignment import aligned
 from otsuvulture.io.channels import Channel
 from otsuvulture.io.colour import Pixels
 from otsuvulture.io.files import PathLike
@@ -40,6 +39,8 @@ class ImageFile(Source):
 
     def aligned_with(self, image: Source) -> "ImageFile":
         """Give a mask's planes in the order and the orientation of those of its ``image``."""
+        from otsuvulture.io.alignment import aligned
+
         return ImageFile(self.path, self.format, aligned(self._decoder, image, str(self.path)))
 
     def read_mask(self, plane: Plane) -> NDArray[np.bool_]:
