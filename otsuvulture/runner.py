@@ -81,7 +81,7 @@ class Runner:
             self._latest.forget("pipeline")  # or two blocks would be in memory
             return self._read(block, settings, image)
 
-        return self._latest.get("pipeline", (block, *_reading(settings)), read)
+        return self._latest.get("pipeline", (block, *_read_key(settings)), read)
 
     def choices(
         self, block: Block, settings: Settings, count: int = 1, cancel: Cancel | None = None
@@ -132,7 +132,7 @@ class Runner:
         if settings.pool and not is_alone:
             images = partial(self._read_all, peers, settings)
             pool = self._latest.get(
-                ("pool", block.channel), _reading(settings), partial(Pool, images)
+                ("pool", block.channel), _read_key(settings), partial(Pool, images)
             )
             report = pool.report(settings, cancel, progress)
         idle = [_NO_DEPTH] * (settings.volume and is_flat)
@@ -222,7 +222,7 @@ class Runner:
 _Task = tuple[int, Raster, ArrayLike | None, Decision | str]
 
 
-def _reading(settings: Settings) -> tuple[str | None, bool]:
+def _read_key(settings: Settings) -> tuple[str | None, bool]:
     """Give what decides how a block is read."""
     return settings.roi, bool(settings.classifier and settings.classifier.needs_all_channels)
 

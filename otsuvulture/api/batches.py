@@ -56,8 +56,9 @@ def segment_files(
     """
     for name in settings.keys() - OPTIONS.keys() - OUTPUT_OPTIONS.keys():
         raise KeywordError(unknown("setting", name, [*OPTIONS, *OUTPUT_OPTIONS]))
-    is_list = isinstance(inputs, Iterable) and not isinstance(inputs, str)
-    paths: list[Any] = list(inputs) if isinstance(inputs, Iterable) and is_list else [inputs]
+    paths: list[Any] = (
+        list(inputs) if isinstance(inputs, Iterable) and not isinstance(inputs, str) else [inputs]
+    )
     if not paths or not all(isinstance(p, str | os.PathLike) and p != "" for p in (*paths, folder)):
         raise InputError("Give the paths of the inputs and of a folder; segment takes an array.")
     if not isinstance(jobs, Integral):

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
-from numbers import Integral, Real
+from numbers import Integral
 from types import TracebackType
 from typing import Never, Self
 
@@ -17,7 +17,7 @@ from otsuvulture.io.colour import as_samples, ends_in_alpha
 from otsuvulture.io.files import PathLike
 from otsuvulture.io.image import Image, sizes_of
 from otsuvulture.io.reading import MAX_PIXELS
-from otsuvulture.io.source import WHOLE, Window
+from otsuvulture.io.source import WHOLE, Crop
 from otsuvulture.preprocess.channels import COLOURS, named_channel
 from otsuvulture.settings import OPTIONS
 
@@ -48,8 +48,6 @@ def open_image(path: PathLike, *, max_pixels: int = MAX_PIXELS, **misspelt: Neve
     {'Y': 30, 'X': 40}
     """
     refuse_keywords(misspelt, open_image)
-    if not isinstance(max_pixels, Real):
-        raise InputError(f"'max_pixels' must be a number, not {max_pixels!r}.")
     return Reader(path, max_pixels)
 
 
@@ -130,7 +128,7 @@ class Reader:
         picked += "C" * (channel is not None and not file.mixes(channel))
         lengths = zip(own.axes, own.shape, strict=True)
         grid = own.along(own.axes, [1 if axis in picked else n for axis, n in lengths])
-        image = self._decoded(planes, grid, channel, _window(region, own))
+        image = self._decoded(planes, grid, channel, _crop(region, own))
         image.nifti_header = file.nifti_header if region is None else None
         return image
 
@@ -152,7 +150,7 @@ class Reader:
         return list(groups.values())[step]
 
     def _decoded(
-        self, planes: Sequence[Plane], grid: Series, channel: Channel, window: Window
+        self, planes: Sequence[Plane], grid: Series, channel: Channel, crop: Crop
     ) -> Image:
         file, axes, first = self._file, grid.axes + "YX", planes[0]
         names = grid.channels if "C" in axes else (first.channel,) * bool(first.channel)
@@ -160,14 +158,14 @@ class Reader:
         if channel is None and self._holds_samples(first, grid):
             names, axes = grid.channels, axes + "C"
             each = [[replace(p, colour=number) for p in planes] for number in range(len(names))]
-            pixels = np.stack([file.stack(own, window) for own in each], axis=-1)
+            pixels = np.stack([file.stack(own, crop) for own in each], axis=-1)
         elif file.is_document and grid.colour and first.colour is None:
             # A page that may hold colour is decoded as grey if it turns out to have none.
-            pages = [np.atleast_3d(file.read(plane, window)) for plane in planes]
+            pages = [np.atleast_3d(file.read(plane, crop)) for plane in planes]
             pixels = np.stack([np.broadcast_to(each, (*each.shape[:2], 3)) for each in pages])
             pixels = pixels if len(planes) > 1 else pixels[0]
         else:
-            pixels = file.stack(planes, window)
+            pixels = file.stack(planes, crop)
         plane = pixels.shape[len(planes) > 1 :]
         if file.mixes(channel):
             mixed = named_channel(pixels.reshape(-1, *plane[1:]), str(channel).strip().casefold())
@@ -192,7 +190,7 @@ class Reader:
         return is_in_doubt and not ends_in_alpha(as_samples(self._file.decode(plane)))
 
 
-def _window(region: Iterable[int] | str | None, series: Series) -> Window:
+def _crop(region: Iterable[int] | str | None, series: Series) -> Crop:
     if region is None:
         return WHOLE
     x, y, width, height = OPTIONS["region"].convert(region)

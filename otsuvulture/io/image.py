@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from otsuvulture.errors import InputError
 from otsuvulture.io.colour import Pixels, as_numbers, as_samples, flattened
 from otsuvulture.io.layout import PixelSize, Plane, Series
-from otsuvulture.io.source import WHOLE, Source, Window
+from otsuvulture.io.source import WHOLE, Crop, Source
 from otsuvulture.preprocess.filters import sample
 
 
@@ -127,12 +127,12 @@ class ArraySource(Source):
     def decode(self, plane: Plane) -> Pixels:
         return np.asarray(self._pixels[np.unravel_index(plane.index, self._series[0].shape)])
 
-    def stack(self, planes: Sequence[Plane], window: Window = WHOLE) -> Pixels:
+    def stack(self, planes: Sequence[Plane], crop: Crop = WHOLE) -> Pixels:
         """Give the array itself, where all of it is asked for: a volume's copy may not fit."""
         series = self._series[0]
         is_all = 1 < len(planes) == max(series.shape, default=0) == series.count
-        if not is_all or window != WHOLE or planes[0].colour is not None:
-            return super().stack(planes, window)
+        if not is_all or crop != WHOLE or planes[0].colour is not None:
+            return super().stack(planes, crop)
         plane = self._pixels.shape[len(series.shape) :]
         tall = flattened(as_samples(self._pixels.reshape(-1, *plane[1:])))
         return tall.reshape(len(planes), *plane[:2], *tall.shape[2:])

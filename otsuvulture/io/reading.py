@@ -19,7 +19,7 @@ from otsuvulture.io.colour import Pixels
 from otsuvulture.io.files import PathLike
 from otsuvulture.io.formats import HEAD_BYTES, BoundedReader, DamagedError, Decoder, identify
 from otsuvulture.io.layout import Plane
-from otsuvulture.io.source import WHOLE, Source, Window
+from otsuvulture.io.source import WHOLE, Crop, Source
 from otsuvulture.preprocess.channels import luma, named_channel
 
 MAX_PIXELS = 10**9  # A guard against files that unpack to fill the memory; --max-pixels lifts it.
@@ -80,9 +80,9 @@ class ReopenedFile(Source):
         with self._open() as file:
             return file.decode(plane)
 
-    def stack(self, planes: Sequence[Plane], window: Window = WHOLE) -> Pixels:
+    def stack(self, planes: Sequence[Plane], crop: Crop = WHOLE) -> Pixels:
         with self._open() as file:
-            return file.stack(planes, window)
+            return file.stack(planes, crop)
 
 
 @contextmanager
@@ -91,6 +91,8 @@ def open_file(path: PathLike, *, max_pixels: int = MAX_PIXELS) -> Iterator[Image
 
     A file with a plane of more than ``max_pixels`` is refused.
     """
+    if not isinstance(max_pixels, Real):
+        raise InputError(f"'max_pixels' must be a number, not {max_pixels!r}.")
     file = _existing(path)
     with ExitStack() as resources:
         with _readable_errors(file, "image"):
@@ -154,8 +156,6 @@ def read_image(
     (512, 512)
     """
     refuse_keywords(misspelt, read_image)
-    if not isinstance(max_pixels, Real):
-        raise InputError(f"'max_pixels' must be a number, not {max_pixels!r}.")
     with open_file(path, max_pixels=max_pixels) as file:
         pixels = file.read(file.plane(plane, channel))
         if file.mixes(channel):

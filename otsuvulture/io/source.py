@@ -15,9 +15,9 @@ from otsuvulture.io.layout import Place, Plane, Series, locate
 from otsuvulture.io.raster import Raster
 from otsuvulture.preprocess.channels import COLOURS, is_mixed
 
-Window = tuple[slice, slice]
+Crop = tuple[slice, slice]
 """Rows and columns of a plane."""
-WHOLE: Window = (slice(None), slice(None))
+WHOLE: Crop = (slice(None), slice(None))
 
 
 class Source(ABC):
@@ -84,7 +84,7 @@ class Source(ABC):
             raise InputError(f"{self.title} has no plane {number!r}; give 0 to {len(planes) - 1}.")
         return planes[number]
 
-    def read(self, plane: Plane, window: Window = WHOLE) -> Pixels:
+    def read(self, plane: Plane, crop: Crop = WHOLE) -> Pixels:
         """Decode a plane as a viewer shows it, at full depth: (H, W), or (H, W, 3) for colour.
 
         It is cropped last, as what lies behind transparency depends on the whole plane.
@@ -102,16 +102,16 @@ class Source(ABC):
         if pixels.ndim == 3 and sample is not None:
             pixels = pixels[..., sample]
         # A view would keep the whole plane in memory.
-        return np.ascontiguousarray(pixels) if window == WHOLE else pixels[window].copy()
+        return np.ascontiguousarray(pixels) if crop == WHOLE else pixels[crop].copy()
 
-    def stack(self, planes: Sequence[Plane], window: Window = WHOLE) -> Pixels:
+    def stack(self, planes: Sequence[Plane], crop: Crop = WHOLE) -> Pixels:
         """Decode planes into one array, along a new first axis if there are several."""
-        first = self.read(planes[0], window)
+        first = self.read(planes[0], crop)
         if len(planes) == 1:
             return first
         voxels = np.empty((len(planes), *first.shape), first.dtype)
         for depth, plane in enumerate(planes):
-            pixels = self.read(plane, window) if depth else first
+            pixels = self.read(plane, crop) if depth else first
             if pixels.shape != first.shape:
                 raise InputError("The planes differ in size or in colour, so are no volume.")
             # A file's slope may make some planes whole numbers, and others not.
